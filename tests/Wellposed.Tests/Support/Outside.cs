@@ -1,0 +1,41 @@
+namespace Wellposed.Tests.Support;
+
+/// <summary>Data and programs that are not part of the repository. A test skips without them; in CI it fails.</summary>
+internal static class Outside
+{
+    public static string RepositoryRoot { get; } = FindRoot();
+
+    /// <summary>The path of a file or folder under <c>../shared/data</c>.</summary>
+    public static string Data(string relativePath)
+    {
+        string path = Path.GetFullPath(Path.Combine(RepositoryRoot, "..", "shared", "data", relativePath));
+        Require(Path.Exists(path), $"../shared/data/{relativePath} is not here");
+        return path;
+    }
+
+    /// <summary>The path of a program on PATH.</summary>
+    public static string Program(string name)
+    {
+        string? path = (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator)
+            .Select(folder => Path.Combine(folder, name)).FirstOrDefault(File.Exists);
+        Require(path is not null, $"{name} is not installed");
+        return path!;
+    }
+
+    private static void Require(bool present, string reason)
+    {
+        Assert.False(!present && Environment.GetEnvironmentVariable("WELLPOSED_NO_SKIPS") == "1", reason);
+        Assert.SkipUnless(present, reason);
+    }
+
+    private static string FindRoot()
+    {
+        var folder = new DirectoryInfo(AppContext.BaseDirectory);
+        while (!File.Exists(Path.Combine(folder.FullName, "Wellposed.slnx")))
+        {
+            folder = folder.Parent ?? throw new DirectoryNotFoundException("The tests must run inside the checkout.");
+        }
+
+        return folder.FullName;
+    }
+}
