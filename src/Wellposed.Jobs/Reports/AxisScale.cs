@@ -55,24 +55,40 @@ internal sealed class AxisScale
     /// <summary>Round values whose labels do not touch along an axis of this length. Minor ticks have no label.</summary>
     public List<Tick> Ticks(double length, bool horizontal)
     {
-        for (int most = 8; !IsEmpty; most--)
+        List<Tick> ticks = [];
+        for (int most = 8; most >= 2 && !IsEmpty; most--)
         {
-            List<Tick> ticks = axis.Logarithmic ? LogarithmicTicks(most) : EvenTicks(low, high, most);
-            List<Tick> labelled = ticks.FindAll(tick => tick.Label.Length > 0);
-            bool crowded = false;
-            for (int i = 1; i < labelled.Count; i++)
+            List<Tick> coarser = axis.Logarithmic ? LogarithmicTicks(most) : EvenTicks(low, high, most);
+            List<Tick> labelled = coarser.FindAll(tick => tick.Label.Length > 0);
+            if (labelled.Count < 2 && ticks.Count > 0)
             {
-                double needed = horizontal ? 12 + (FigureText.Width(labelled[i - 1].Label + " ", FigureStyle.TickSize) / 2) + (FigureText.Width(labelled[i].Label, FigureStyle.TickSize) / 2) : 20;
-                crowded |= Math.Abs(labelled[i].Position - labelled[i - 1].Position) * length < needed;
+                break;
             }
 
-            if (!crowded || most == 2)
+            ticks = coarser;
+            if (!Crowded(labelled, length, horizontal))
             {
                 return ticks;
             }
         }
 
-        return [];
+        // No round step leaves room for its labels, and a scale needs two: only the outermost keep theirs.
+        int first = ticks.FindIndex(tick => tick.Label.Length > 0), last = ticks.FindLastIndex(tick => tick.Label.Length > 0);
+        return [.. ticks.Select((tick, i) => i == first || i == last ? tick : tick with { Label = "" })];
+    }
+
+    private static bool Crowded(List<Tick> labelled, double length, bool horizontal)
+    {
+        for (int i = 1; i < labelled.Count; i++)
+        {
+            double widths = FigureText.Width(labelled[i - 1].Label, FigureStyle.TickSize) + FigureText.Width(labelled[i].Label, FigureStyle.TickSize);
+            if (Math.Abs(labelled[i].Position - labelled[i - 1].Position) * length < (horizontal ? 14 + (widths / 2) : 20))
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 
     // Halved, so that a range as wide as all doubles does not overflow.
@@ -99,7 +115,7 @@ internal sealed class AxisScale
         for (long i = first; i <= last; i++)
         {
             long digits = i * multiple;
-            ticks.Add(new Tick(Position(i * step), plain ? Plain(digits, exponent) : digits == 0 ? "0" : Scientific(digits, exponent, leading)));
+            ticks.Add(new Tick(Position(i * step), plain ? Plain(digits, exponent) : digits == 0 ? "0" : Scientific(digits, exponent)));
         }
 
         return ticks;
@@ -135,7 +151,7 @@ internal sealed class AxisScale
                 bool labelled = exponent % stride == 0 && labelledDigits.Contains((char)('0' + digit), StringComparison.Ordinal);
                 if (position is >= 0 and <= 1 && (labelled || decades <= 40))
                 {
-                    ticks.Add(new Tick(position, !labelled ? "" : plain ? Plain(digit, exponent) : digit == 1 ? Power(exponent) : Scientific(digit, exponent, exponent)));
+                    ticks.Add(new Tick(position, !labelled ? "" : plain ? Plain(digit, exponent) : digit == 1 ? Power(exponent) : Scientific(digit, exponent)));
                 }
             }
         }
@@ -156,7 +172,11 @@ internal sealed class AxisScale
         return digits == 0 ? "0" : (digits < 0 ? "−" : "") + text + new string('0', Math.Max(0, exponent));
     }
 
-    private static string Scientific(long digits, int exponent, int power) => Plain(digits, exponent - power) + "×" + Power(power);
+    private static string Scientific(long digits, int exponent)
+    {
+        int decimals = Plain(Math.Abs(digits), 0).Length - 1;
+        return Plain(digits, -decimals) + "×" + Power(exponent + decimals);
+    }
 
     private static string Power(int exponent) => "10" + FigureText.Raise + Plain(exponent, 0);
 

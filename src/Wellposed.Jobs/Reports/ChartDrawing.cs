@@ -8,8 +8,9 @@ namespace Wellposed.Jobs.Reports;
 /// <summary>Draws a <see cref="Chart"/>. OxyPlot is given positions from 0 to 1, so no range of values is too wide or narrow for it.</summary>
 internal sealed class ChartDrawing
 {
-    private const double PlotHeight = 220;
-    private const double BottomMargin = 46;
+    private const double UsualBottom = 270;
+    private const double LeastPlotHeight = 185;
+    private const double LabelHeight = 14;
     private const double LineThickness = 1.7;
 
     private static readonly double[] Dashes = [3.5, 2.2];
@@ -65,19 +66,42 @@ internal sealed class ChartDrawing
 
         AddGuides();
         var canvas = new SvgCanvas(FigureStyle.Width);
-        double top = legend.Draw(canvas, FigureStyle.DrawTitle(canvas, chart.Title)) + 8;
-        var vertical = new TickedAxis(AxisPosition.Left, chart.Y.Label, y, PlotHeight);
 
-        // Short labels get the same margin, so that neighbouring charts line up.
-        double labelRoom = Math.Max(28, vertical.WidestLabel);
-        vertical.AxisTitleDistance += labelRoom - vertical.WidestLabel;
-        double left = labelRoom + 30;
-        var horizontal = new TickedAxis(AxisPosition.Bottom, chart.X.Label, x, canvas.Width - left - 10);
+        // Neighbouring charts line up: the plot gives way to a legend of a few rows, and short tick labels all get the same margin.
+        double top = legend.Draw(canvas, FigureStyle.DrawTitle(canvas, chart.Title)) + 8;
+        double bottom = Math.Max(UsualBottom, top + LeastPlotHeight);
+        var vertical = new TickedAxis(AxisPosition.Left, y, bottom - top);
+        string[] yLabel = FigureText.Wrap(chart.Y.Label, FigureStyle.LabelSize, bottom - top + 10);
+        double left = FigureStyle.Edge + (yLabel.Length * LabelHeight) + 14 + Math.Max(28, vertical.WidestLabel);
+        var horizontal = new TickedAxis(AxisPosition.Bottom, x, canvas.Width - left - 10);
+        string[] xLabel = FigureText.Wrap(chart.X.Label, FigureStyle.LabelSize, canvas.Width - left - 20);
+        double height = bottom + 30 + (xLabel.Length * LabelHeight);
         model.Axes.Add(horizontal);
         model.Axes.Add(vertical);
-        model.PlotMargins = new OxyThickness(left, top, Math.Max(10, horizontal.Overhang + FigureStyle.Edge), BottomMargin);
+        model.PlotMargins = new OxyThickness(left, top, Math.Max(10, horizontal.Overhang + FigureStyle.Edge), height - bottom);
 
-        double height = top + PlotHeight + BottomMargin;
+        RenderModel(canvas, height);
+        ScreenPoint centre = model.PlotArea.Center;
+        for (int i = 0; i < xLabel.Length; i++)
+        {
+            canvas.Label(centre.X, bottom + 34 + (i * LabelHeight), xLabel[i], FigureStyle.Ink, FigureStyle.LabelSize, HorizontalAlignment.Center);
+        }
+
+        for (int i = 0; i < yLabel.Length; i++)
+        {
+            canvas.Label(FigureStyle.Edge + 6 + (i * LabelHeight), centre.Y, yLabel[i], FigureStyle.Ink, FigureStyle.LabelSize, HorizontalAlignment.Center, -90);
+        }
+
+        if (!hasValues)
+        {
+            canvas.Label(centre.X, centre.Y - 12, "No values to show", FigureStyle.Muted, FigureStyle.LabelSize, HorizontalAlignment.Center);
+        }
+
+        return canvas.Finish(chart.Title, height);
+    }
+
+    private void RenderModel(SvgCanvas canvas, double height)
+    {
         IPlotModel plot = model;
         plot.Update(true);
         plot.Render(canvas, new OxyRect(0, 0, canvas.Width, height));
@@ -86,13 +110,6 @@ internal sealed class ChartDrawing
             // OxyPlot would otherwise print the stack trace into the figure.
             throw new InvalidOperationException($"The figure '{chart.Name}' could not be drawn.", fault);
         }
-
-        if (!hasValues)
-        {
-            canvas.Label(model.PlotArea.Center.X, model.PlotArea.Center.Y - 12, "No values to show", FigureStyle.Muted, FigureStyle.LabelSize, HorizontalAlignment.Center);
-        }
-
-        return canvas.Finish(chart.Title, height);
     }
 
     private void CollectShown(IReadOnlyList<double> xs, IReadOnlyList<double> ys, List<double> across, List<double> up)

@@ -2,14 +2,14 @@ using System.Globalization;
 
 namespace Wellposed.Jobs.Reports;
 
-/// <summary>Measures text without a font file, and prepares users' text for drawing.</summary>
+/// <summary>
+/// Measures text without a font file, and prepares users' text for <see cref="SvgCanvas.Label"/>.
+/// Such text never goes to OxyPlot, which would read "_{" and "^{" as markup.
+/// </summary>
 internal static class FigureText
 {
     /// <summary>Raises the rest of a label as an exponent. A non-character, so users' text never holds it.</summary>
     public const char Raise = '\uFDD0';
-
-    /// <summary>Keeps OxyPlot from reading "_{" and "^{" as markup; never drawn.</summary>
-    public const char Separator = '\uFDD1';
 
     public const double RaisedSize = 0.75;
 
@@ -17,12 +17,7 @@ internal static class FigureText
     public static string Fit(string text, double size, double room)
     {
         string line = OneLine(text);
-        if (Width(line, size) > room)
-        {
-            line = line[..Fitting(line, size, room - size)].TrimEnd() + "…";
-        }
-
-        return line.Replace("{", Separator + "{", StringComparison.Ordinal);
+        return Width(line, size) > room ? line[..Fitting(line, size, room - size)].TrimEnd() + "…" : line;
     }
 
     /// <summary>Users' text on one line or, broken at a space, on two.</summary>
@@ -63,7 +58,7 @@ internal static class FigureText
     // In ems, for Helvetica and its metric twins; classes of letters, rounded up.
     private static double Advance(char letter) => letter switch
     {
-        Raise or Separator or (>= '\uDC00' and <= '\uDFFF') => 0,
+        Raise or (>= '\uDC00' and <= '\uDFFF') => 0,
         'i' or 'j' or 'l' or '\'' or '|' => 0.23,
         ' ' or '.' or ',' or ':' or ';' or '!' or '/' or '[' or ']' or 'f' or 't' or 'I' => 0.28,
         '(' or ')' or '{' or '}' or '-' or 'r' => 0.34,

@@ -92,9 +92,10 @@ internal static class ReportPage
     private static bool IsWide(string drawing)
     {
         const string Attribute = " width=\"";
-        ReadOnlySpan<char> rest = drawing.AsSpan(drawing.IndexOf(Attribute, StringComparison.Ordinal) + 1);
-        return rest.StartsWith(Attribute.AsSpan(1)) && rest[(Attribute.Length - 1)..] is var value
-            && double.TryParse(value[..value.IndexOf('"')], CultureInfo.InvariantCulture, out double width) && width > 1.2 * FigureStyle.Width;
+        int start = drawing.IndexOf(Attribute, StringComparison.Ordinal) + Attribute.Length;
+        return start >= Attribute.Length
+            && double.TryParse(drawing.AsSpan(start..drawing.IndexOf('"', start)), CultureInfo.InvariantCulture, out double width)
+            && width > 1.2 * FigureStyle.Width;
     }
 
     private static void AppendTable(StringBuilder page, ReportTable? table)
@@ -104,8 +105,13 @@ internal static class ReportPage
             return;
         }
 
+        int columns = table.Header.Count;
+        foreach (IReadOnlyList<string> row in table.Rows)
+        {
+            columns = Math.Max(columns, row.Count);
+        }
+
         // A column is numeric when its numbers are at least as many as its words; "fixed" among errors does not spoil it.
-        int columns = Math.Max(table.Header.Count, table.Rows.Select(row => row.Count).DefaultIfEmpty().Max());
         int[] balance = new int[columns];
         bool[] hasNumber = new bool[columns];
         foreach (IReadOnlyList<string> row in table.Rows)
@@ -114,7 +120,7 @@ internal static class ReportPage
             {
                 bool number = IsNumber(row[i]);
                 hasNumber[i] |= number;
-                balance[i] += number ? 1 : row[i].Any(char.IsLetter) ? -1 : 0;
+                balance[i] += number ? 1 : row[i] is "" or "-" or "–" or "—" ? 0 : -1;
             }
         }
 

@@ -90,7 +90,7 @@ internal sealed class SvgCanvas(double width) : ClippingRenderContext
         body.Append(halign switch { HorizontalAlignment.Center => "\" text-anchor=\"middle\"", HorizontalAlignment.Right => "\" text-anchor=\"end\"", _ => "\"" });
         body.Append(fontWeight >= FontWeights.Bold ? " font-weight=\"bold\"" : "");
         Paint("fill", fill);
-        string[] parts = text.Replace(FigureText.Separator.ToString(), "", StringComparison.Ordinal).Split(FigureText.Raise);
+        string[] parts = text.Split(FigureText.Raise);
         body.Append('>').AppendEscaped(parts[0]);
         if (parts.Length > 1)
         {

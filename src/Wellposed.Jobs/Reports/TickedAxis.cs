@@ -8,17 +8,12 @@ internal sealed class TickedAxis : LinearAxis
 {
     private readonly List<AxisScale.Tick> ticks;
 
-    public TickedAxis(AxisPosition position, string label, AxisScale scale, double length)
+    public TickedAxis(AxisPosition position, AxisScale scale, double length)
     {
         ticks = scale.Ticks(length, horizontal: position == AxisPosition.Bottom);
         Position = position;
         Minimum = 0;
         Maximum = 1;
-        Title = FigureText.Fit(label, FigureStyle.LabelSize, length + 30);
-        TitleFontSize = FigureStyle.LabelSize;
-        TitleColor = FigureStyle.Ink;
-        ClipTitle = false;
-        AxisTitleDistance = 6;
         FontSize = FigureStyle.TickSize;
         TextColor = FigureStyle.Muted;
         AxislineStyle = LineStyle.Solid;
