@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Globalization;
 using System.Text;
 using Wellposed.Formats.Text;
@@ -8,6 +9,8 @@ namespace Wellposed.Formats.Tables;
 internal sealed class CsvWriter(Stream stream) : IDisposable
 {
     private const int LongestNumber = 32;
+
+    private static readonly SearchValues<char> NeedQuotes = SearchValues.Create(",;|\"\t\r\n");
 
     private readonly byte[] buffer = new byte[1 << 16];
     private int length, cells;
@@ -42,7 +45,7 @@ internal sealed class CsvWriter(Stream stream) : IDisposable
     {
         BeginCell();
         bool formula = CellText.LooksLikeFormula(text) && !NumberText.TryParse(text, decimalComma: false, out _);
-        bool quoted = formula || text.AsSpan().ContainsAny(",;|\"\t\r\n") || text.AsSpan().TrimStart() is ['#' or '%' or '!' or '/' or '`', ..];
+        bool quoted = formula || text.AsSpan().ContainsAny(NeedQuotes) || text.AsSpan().TrimStart() is ['#' or '%' or '!' or '/' or '`', ..];
         rowHasContent |= !string.IsNullOrWhiteSpace(text);
         Write(Encoding.UTF8.GetBytes(quoted ? $"\"{(formula ? "'" : "")}{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text));
     }

@@ -106,11 +106,25 @@ internal sealed class HeaderFinder(Sample sample, string fileName, TableOptions 
 
     private TableLayout BelowTitles(int header)
     {
+        // Of several lines that could each be the header, the first is: the others are rows with text where numbers belong.
+        // A title may fill two cells by chance, and any number of them when spaces are the delimiter.
+        if (sample.Delimiter != ' ' && (options.Header == true || sample.Filled > 2 || !sample.HoldsValues[0]))
+        {
+            for (int i = header - 1; i >= 0 && Adjacent(i) && sample.Fits(lines[i]); i--)
+            {
+                string[] names = Names(lines[i]);
+                bool namesAll = names.Length >= sample.Filled && names.Skip(1).All(name => name.Length > 0) && names.Distinct().Count() == names.Length;
+                header = namesAll && IsHeader(lines[i]) && !IsSetting(lines[i]) ? i : header;
+            }
+
+            header += IsHeader(lines[header + 1]) && AreUnits(Names(lines[header + 1])) ? 1 : 0;
+        }
+
         if (header > 0 && Adjacent(header - 1) && IsHeader(lines[header - 1]))
         {
             string[] upper = Names(lines[header - 1]), lower = Names(lines[header]);
             bool upperNamesAll = upper.Length >= lower.Length && Array.IndexOf(upper, "", 1) < 0;
-            if (upperNamesAll && 2 * lower.Count(IsUnit) > lower.Length && (sample.Delimiter != ' ' || lower.Any(name => name.Length > 1)))
+            if (upperNamesAll && AreUnits(lower) && (sample.Delimiter != ' ' || lower.Any(name => name.Length > 1)))
             {
                 Note(lines[header], "was skipped as a row of units");
                 return Layout(lines[header - 1], upper, header + 1);
@@ -212,6 +226,9 @@ internal sealed class HeaderFinder(Sample sample, string fileName, TableOptions 
 
         return [.. names];
     }
+
+    // A row that begins with a label is data, whatever follows.
+    private bool AreUnits(string[] cells) => 2 * cells.Count(IsUnit) > cells.Length && (sample.HoldsValues[0] || cells[0] is "" or ['(' or '[', ..] or "-");
 
     private static bool IsUnit(string cell) =>
         cell is "" or ['(' or '[', ..] || cell.AsSpan().ContainsAny("/%°^") || Units.Contains($" {cell.ToLowerInvariant()} ", StringComparison.Ordinal);

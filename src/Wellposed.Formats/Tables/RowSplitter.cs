@@ -138,11 +138,16 @@ internal sealed class RowSplitter(byte delimiter)
     // #N/A, #DIV/0!, #NAME? and their translations are cells, and so is the #### of a column that was too narrow.
     private bool IsSpreadsheetError(ReadOnlySpan<byte> line)
     {
-        int end = line.IndexOfAny(" \t,;|\r\n"u8);
-        ReadOnlySpan<byte> word = end < 0 ? line : line[..end];
+        int end = 0;
+        while (end < line.Length && (char)line[end] is > ' ' and not (',' or ';' or '|'))
+        {
+            end++;
+        }
+
+        ReadOnlySpan<byte> word = line[..end];
         return CellText.IsMissing(word) || word.SequenceEqual("#NV"u8) || word.SequenceEqual("#Н/Д"u8)
             || (word is [_, _, _, .., (byte)'!' or (byte)'?'] && !word.ContainsAnyInRange((byte)'a', (byte)'z'))
-            || (word.Length > 2 && !word.ContainsAnyExcept((byte)'#') && end > 0 && delimiter != ' ' && line[end] == delimiter);
+            || (word.Length > 2 && !word.ContainsAnyExcept((byte)'#') && end < line.Length && delimiter != ' ' && line[end] == delimiter);
     }
 
     // A quote that is not closed at the end of a cell is an ordinary character, so it cannot swallow the rows below.

@@ -26,7 +26,7 @@ internal sealed class Table(TableSource source, int[]? rows = null)
     /// <summary>"14 rows, 3 columns; UTF-8, semicolons, decimal commas".</summary>
     public string Description => $"{Wording.Count(RowCount, "row")}, {Wording.Count(ColumnCount, "column")}; {source.Dialect}";
 
-    /// <summary>The column of exactly this name, or else of this name but for letter case, spaces and Unicode form.</summary>
+    /// <summary>The column of exactly this name, or else of this name but for letter case, spaces, underscores and Unicode form.</summary>
     public int? FindColumn(string name)
     {
         int[] found = Matching(column => column == name);
@@ -34,6 +34,7 @@ internal sealed class Table(TableSource source, int[]? rows = null)
         {
             string folded = NameText.Fold(name);
             found = Matching(column => NameText.Fold(column) == folded);
+            found = found.Length > 0 ? found : Matching(column => NameText.Fold(column).Replace('_', ' ') == folded.Replace('_', ' '));
         }
 
         return found switch

@@ -16,6 +16,11 @@ internal static class TableReader
         (ReadOnlyMemory<byte> text, string origin) = workbook
             ? Workbook.Read(file, options, notes)
             : TextDecoder.Decode(file.Bytes, file.Name, options.Encoding, options.Key("encoding"));
+        if (!workbook && options.Encoding is null && origin.StartsWith("Windows", StringComparison.Ordinal) && TextDecoder.IsDoubtfulGuess(file.Bytes.Span))
+        {
+            notes.Add($"{file.Name}: the text is not UTF-8 and was read as {origin}, which fits it badly. Set {options.Key("encoding")} if names look wrong.");
+        }
+
         if (!workbook && options.Sheet is not null)
         {
             notes.Add($"{file.Name}: {options.Key("sheet")} was not used, since the file is not a workbook.");

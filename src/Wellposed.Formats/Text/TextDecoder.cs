@@ -55,6 +55,22 @@ internal static class TextDecoder
         };
     }
 
+    /// <summary>Whether a guessed code page puts many symbols inside words, as it does when the true one is another.</summary>
+    public static bool IsDoubtfulGuess(ReadOnlySpan<byte> bytes)
+    {
+        int pairs = 0, odd = 0;
+        for (int i = 1; i < bytes.Length; i++)
+        {
+            if (bytes[i - 1] >= 0x80 && bytes[i] >= 0x80)
+            {
+                pairs++;
+                odd += bytes[i - 1] < 0xC0 || bytes[i] < 0xC0 ? 1 : 0;
+            }
+        }
+
+        return odd >= 3 && 3 * odd > pairs;
+    }
+
     private static Encoding Named(string name, string fileName, string? key)
     {
         string plain = name.Trim().ToLowerInvariant().Replace("-", "", StringComparison.Ordinal);
