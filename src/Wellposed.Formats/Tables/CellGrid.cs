@@ -15,7 +15,6 @@ internal sealed class CellGrid
     // For each row: its line number, the start of each cell, and the end.
     private readonly int[] index;
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public CellGrid(ReadOnlyMemory<byte> utf8, TableLayout layout, string fileName, List<string> notes)
     {
         (bytes, origin) = MemoryMarshal.TryGetArray(utf8, out ArraySegment<byte> segment)

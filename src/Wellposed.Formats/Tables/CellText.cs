@@ -56,7 +56,6 @@ internal static class CellText
 
     private static bool IsQuoted(ReadOnlySpan<byte> cell) => cell is [(byte)'"', .., (byte)'"'];
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static ReadOnlySpan<byte> TrimBlanks(ReadOnlySpan<byte> cell)
     {
         while (cell is [(byte)' ' or (byte)'\t', ..] or [0xC2, 0xA0, ..])

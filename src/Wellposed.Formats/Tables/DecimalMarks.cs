@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using Wellposed.Formats.Text;
 
 namespace Wellposed.Formats.Tables;
@@ -16,7 +15,6 @@ internal enum DecimalMark : byte
 internal static class DecimalMarks
 {
     /// <summary>The marks of a grid. In a workbook's numbers a point never sets thousands apart.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static DecimalMark[] Detect(CellGrid grid, byte delimiter, bool workbook, Action<int, int> noteThousands)
     {
         var columns = new Evidence[grid.Width];
@@ -82,7 +80,6 @@ internal static class DecimalMarks
         public int? OpenPoint, OpenComma;
         public bool Ungrouped;
 
-        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public void Add(ReadOnlySpan<byte> cell, int row, bool workbook)
         {
             int mark = cell.IndexOfAny((byte)'.', (byte)',');

@@ -79,7 +79,7 @@ internal static class LayoutDetector
 
     private static bool HasAgreeingHeader(Sample sample)
     {
-        int header = sample.Lines.FindIndex(line => line.Values == 0 && line.Texts >= 2 && sample.Fits(line));
+        int header = sample.Lines.FindIndex(line => line.Values == 0 && line.Texts >= 2 && sample.Fits(line) && !line.BeginsLikeData);
         if (header < 0)
         {
             return false;
@@ -88,7 +88,10 @@ internal static class LayoutDetector
         int fitting = 0, below = sample.Lines.Count - header - 1;
         for (int i = header + 1; i < sample.Lines.Count; i++)
         {
-            fitting += sample.Lines[i].Count >= sample.Lines[header].Filled ? 1 : 0;
+            // A first cell such as "1 2" shows a row cut at its decimal comma.
+            SampledLine row = sample.Lines[i];
+            bool miscut = row.Kinds[0] == CellKind.Text && row.Cell(0).Split(' ', '\t') is [_, .., var last] && row.BeginsLikeNumber(0) && long.TryParse(last, out _);
+            fitting += row.Count >= sample.Lines[header].Filled && !miscut ? 1 : 0;
         }
 
         return sample.Digits > 0 ? 2 * fitting >= below : fitting == below && (below > 0 || header == 0);

@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-
 namespace Wellposed.Formats.Tables;
 
 /// <summary>Splits UTF-8 text into cells, one row at a time. A space as the delimiter stands for any run of blanks.</summary>
@@ -21,7 +19,6 @@ internal sealed class RowSplitter(byte delimiter)
     public ReadOnlySpan<byte> Cell(ReadOnlySpan<byte> text, int index) => CellText.Trim(text[bounds[index]..(bounds[index + 1] - 1)]);
 
     /// <summary>The cells up to the last one that is not empty.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public int Filled(ReadOnlySpan<byte> text)
     {
         int filled = Count;
@@ -34,7 +31,6 @@ internal sealed class RowSplitter(byte delimiter)
     }
 
     /// <summary>Splits the row that begins at the offset, and returns the offset of the next.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public int Split(ReadOnlySpan<byte> text, int start)
     {
         byte separator = delimiter;

@@ -65,7 +65,6 @@ internal sealed class Table(TableSource source, int[]? rows = null)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Number(int row, int column) => source.Number(SourceRow(row), Checked(column));
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double[] Numbers(int column)
     {
         double[] numbers = GC.AllocateUninitializedArray<double>(RowCount);
@@ -78,7 +77,6 @@ internal sealed class Table(TableSource source, int[]? rows = null)
     }
 
     /// <summary>Every cell, row after row. For a wide table this is faster than column by column.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double[] AllNumbers()
     {
         double[] numbers = GC.AllocateUninitializedArray<double>(RowCount * ColumnCount);

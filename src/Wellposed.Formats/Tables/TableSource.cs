@@ -1,5 +1,4 @@
 using System.Globalization;
-using System.Runtime.CompilerServices;
 using Wellposed.Formats.Text;
 
 namespace Wellposed.Formats.Tables;
@@ -23,7 +22,6 @@ internal sealed class TableSource(string fileName, TableOptions options, CellGri
 
     public required string Dialect { get; init; }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double Number(int row, int column)
     {
         ReadOnlySpan<byte> content = CellText.Content(grid[row, column]);

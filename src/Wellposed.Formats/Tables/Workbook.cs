@@ -62,20 +62,22 @@ internal static class Workbook
 
         RequireWithinLimit(file, (long)reader.RowCount * reader.FieldCount);
         char mark = options.ParseDecimalComma(file.Name) == true ? ',' : '.';
-        var text = new StringBuilder();
+        var rows = new List<string>();
+        long size = 0;
         while (reader.Read())
         {
-            for (int i = 0; i < reader.FieldCount; i++)
-            {
-                text.Append(i > 0 ? "\t" : "").Append(Cell(reader, i, mark));
-                RequireWithinLimit(file, text.Length);
-            }
-
-            text.Append('\n');
+            rows.Add(string.Join('\t', Enumerable.Range(0, reader.FieldCount).Select(column => Cell(reader, column, mark))));
+            RequireWithinLimit(file, size += rows[^1].Length + 1);
         }
 
-        return (Encoding.UTF8.GetBytes(text.ToString()), name);
+        // A table need not begin in column A. A lone cell further left, such as a title, moves into its first column.
+        int margin = rows.Where(row => row.AsSpan().Trim('\t').Contains('\t')).Select(Indent).DefaultIfEmpty(reader.FieldCount).Min();
+        return (Encoding.UTF8.GetBytes(string.Join('\n', rows.Select(row => Shift(row, margin)))), name);
     }
+
+    private static int Indent(string row) => row.Length - row.AsSpan().TrimStart('\t').Length;
+
+    private static string Shift(string row, int margin) => row[Math.Min(margin, Indent(row))..];
 
     private static string Cell(IExcelDataReader reader, int column, char mark) => reader.GetValue(column) switch
     {

@@ -1,5 +1,4 @@
 using System.Globalization;
-using System.Runtime.CompilerServices;
 using System.Text;
 
 namespace Wellposed.Formats.Text;
@@ -10,7 +9,7 @@ internal static class NumberText
     private const int MaxLength = 400;
 
     // Every power of ten that a double holds exactly.
-    private static readonly double[] PowersOfTen =
+    private static ReadOnlySpan<double> PowersOfTen =>
         [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22];
 
     /// <summary>A number without thousands separators; spaces around it are ignored.</summary>
@@ -32,7 +31,6 @@ internal static class NumberText
         TryParseAscii(utf8, decimalComma, out value) || (utf8.Length <= MaxLength && TryUngroup(utf8, decimalComma, out value));
 
     /// <summary>The fast path: nothing but a sign, digits, the decimal mark and an exponent.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static bool TryParseAscii(ReadOnlySpan<byte> text, bool decimalComma, out double value)
     {
         value = 0;
