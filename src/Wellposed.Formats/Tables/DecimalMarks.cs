@@ -14,7 +14,7 @@ internal enum DecimalMark : byte
 /// <summary>Settles each column's decimal mark from its own numbers, and failing that from the other columns.</summary>
 internal static class DecimalMarks
 {
-    /// <summary>The marks of a grid. In a workbook's numbers a point never sets thousands apart.</summary>
+    /// <summary>The marks of a grid. A workbook's numbers, unlike its quoted text, never set thousands apart.</summary>
     public static DecimalMark[] Detect(CellGrid grid, byte delimiter, bool workbook, Action<int, int> noteThousands)
     {
         var columns = new Evidence[grid.Width];
@@ -22,7 +22,8 @@ internal static class DecimalMarks
         {
             for (int column = 0; column < columns.Length; column++)
             {
-                columns[column].Add(CellText.Content(grid[row, column]), row, workbook);
+                ReadOnlySpan<byte> cell = grid[row, column];
+                columns[column].Add(CellText.Content(cell), row, storedAsNumber: workbook && cell is not [(byte)'"', ..]);
             }
         }
 
@@ -80,7 +81,7 @@ internal static class DecimalMarks
         public int? OpenPoint, OpenComma;
         public bool Ungrouped;
 
-        public void Add(ReadOnlySpan<byte> cell, int row, bool workbook)
+        public void Add(ReadOnlySpan<byte> cell, int row, bool storedAsNumber)
         {
             int mark = cell.IndexOfAny((byte)'.', (byte)',');
             ReadOnlySpan<byte> whole = (mark < 0 ? cell : cell[..mark]).TrimStart((byte)'-');
@@ -92,7 +93,7 @@ internal static class DecimalMarks
 
             bool isComma = cell[mark] == ',';
             bool asDecimal = NumberText.TryParseGrouped(cell, isComma, out _);
-            bool asThousands = (!asDecimal || (cell.Length == mark + 4 && (isComma || !workbook))) && NumberText.TryParseGrouped(cell, !isComma, out _);
+            bool asThousands = (!asDecimal || (cell.Length == mark + 4 && !storedAsNumber)) && NumberText.TryParseGrouped(cell, !isComma, out _);
             if (asDecimal && asThousands)
             {
                 (isComma ? ref OpenComma : ref OpenPoint) ??= row;

@@ -41,7 +41,7 @@ internal static class Workbook
         do
         {
             sheets.Add(reader.Name);
-            if (reader.FieldCount > 0 && reader.VisibleState == "visible")
+            if (reader.VisibleState == "visible" && HasDigits(reader))
             {
                 filled.Add(reader.Name);
             }
@@ -73,6 +73,20 @@ internal static class Workbook
         // A table need not begin in column A. A lone cell further left, such as a title, moves into its first column.
         int margin = rows.Where(row => row.AsSpan().Trim('\t').Contains('\t')).Select(Indent).DefaultIfEmpty(reader.FieldCount).Min();
         return (Encoding.UTF8.GetBytes(string.Join('\n', rows.Select(row => Shift(row, margin)))), name);
+    }
+
+    // A sheet of data, not a cover page: some cell near its top is a number or a date, or begins like one.
+    private static bool HasDigits(IExcelDataReader reader)
+    {
+        for (int row = 0; row < 2000 && reader.Read(); row++)
+        {
+            if (Enumerable.Range(0, reader.FieldCount).Any(column => Cell(reader, column, '.').AsSpan().TrimStart("\"-") is [>= '0' and <= '9', ..]))
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 
     private static int Indent(string row) => row.Length - row.AsSpan().TrimStart('\t').Length;

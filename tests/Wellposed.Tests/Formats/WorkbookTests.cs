@@ -14,7 +14,8 @@ public class WorkbookTests
     public void A_sheet_gives_numbers_dates_and_its_own_row_numbers()
     {
         Table table = TableReader.Read(InputFile.FromBytes("a.xlsx", Build()), new() { Sheet = "cases" });
-        Assert.Equal(["date", "y"], table.Columns);
+        Assert.Equal(["date", "y", "typed", "rate"], table.Columns);
+        Assert.Equal(2400, table.Number(0, 2));
         Assert.Equal([new DateTime(2020, 1, 1), new DateTime(2020, 1, 2, 12, 0, 0), new DateTime(2020, 1, 3)], table.Dates(0));
         Assert.Equal([1.234, 5], table.Where(row => row < 2).Numbers(1));
         Assert.Equal(7, Assert.Throws<InputException>(() => table.Numbers(1)).Place.Line);
@@ -43,9 +44,10 @@ public class WorkbookTests
             Add(zip, "xl/worksheets/sheet1.xml", $"""
                 <worksheet xmlns='{Main}'><sheetData>
                 <row r='1'><c r='A1' t='str'><v>A title</v></c></row>
-                <row r='3'><c r='B3' t='str'><v>date</v></c><c r='C3' t='str'><v>y</v></c></row>
-                <row r='4'><c r='B4' s='1'><v>43831</v></c><c r='C4'><v>1.234</v></c></row>
-                <row r='5'><c r='B5' s='1'><v>43832.5</v></c><c r='C5'><v>5</v></c></row>
+                <row r='3'><c r='B3' t='str'><v>date</v></c><c r='C3' t='str'><v>y</v></c>
+                <c r='D3' t='str'><v>typed</v></c><c r='E3' t='str'><v>rate</v></c></row>
+                <row r='4'><c r='B4' s='1'><v>43831</v></c><c r='C4'><v>1.234</v></c><c r='D4' t='str'><v>2.400</v></c></row>
+                <row r='5'><c r='B5' s='1'><v>43832.5</v></c><c r='C5'><v>5</v></c><c r='D5' t='str'><v>0,5</v></c></row>
                 <row r='7'><c r='B7' s='1'><v>43833</v></c><c r='C7' t='e'><v>#DIV/0!</v></c></row>
                 </sheetData></worksheet>
                 """);
