@@ -1,0 +1,159 @@
+using Wellposed.Expressions;
+
+namespace Wellposed.Dynamics;
+
+/// <summary>Checks the names of a problem, and writes its formulas in terms of the time, the states and the unknowns alone.</summary>
+internal sealed class NameResolver
+{
+    private const string Advice = "If it is a parameter, give it a value or a range in [parameters].";
+
+    private readonly ExpressionGraph _graph;
+    private readonly OdeProblem _problem;
+    private readonly Dictionary<string, Formula> _definitions = [];
+    private readonly Dictionary<string, Node> _free = [];
+    private readonly HashSet<string> _names;
+
+    public NameResolver(ExpressionGraph graph, OdeProblem problem)
+    {
+        (_graph, _problem) = (graph, problem);
+        OdeModel model = problem.Model;
+        foreach (Statement definition in model.Definitions)
+        {
+            _definitions[definition.Name.Text] = definition.Formula;
+        }
+
+        var given = new HashSet<string>();
+        foreach (Parameter parameter in problem.Parameters)
+        {
+            Admit(parameter, isRepeat: !given.Add(parameter.Name));
+        }
+
+        foreach (string name in model.States.Append(OdeModel.Time))
+        {
+            _free[name] = graph.Symbol(name);
+        }
+
+        _names = [.. _free.Keys, .. _definitions.Keys];
+        foreach (Formula formula in model.Rates.Select(rate => rate.Formula).Concat(_definitions.Values))
+        {
+            formula.RequireKnown(_names, Advice);
+        }
+
+        RequireInitialValues();
+        RefuseMistypedParameters();
+    }
+
+    /// <summary>Parameters that are given, though no formula uses them.</summary>
+    public List<Parameter> Unused { get; } = [];
+
+    /// <summary>The formulas as functions of the time, the states and the unknowns.</summary>
+    public Node[] Resolve(IEnumerable<Formula> formulas) => Expand(formulas, new(_free), _definitions);
+
+    /// <summary>The initial values, as functions of the unknowns.</summary>
+    public Node[] InitialValues()
+    {
+        var free = new Dictionary<string, Node>(_free) { [OdeModel.Time] = _graph.Constant(_problem.Start) };
+        var definitions = new Dictionary<string, Formula>(_definitions);
+        foreach (string state in _problem.Model.States)
+        {
+            free.Remove(state);
+            definitions[state] = _problem.Initial[state].About($"initial.{state}");
+        }
+
+        return Expand(_problem.Model.States.Select(state => definitions[state]), free, definitions);
+    }
+
+    // Depth first with a stack of our own, since a chain of definitions may be thousands long.
+    private Node[] Expand(IEnumerable<Formula> formulas, Dictionary<string, Node> meanings, Dictionary<string, Formula> definitions)
+    {
+        var results = new List<Node>();
+        var open = new HashSet<string>();
+        foreach (Formula wanted in formulas)
+        {
+            var path = new Stack<(string Name, Formula Formula)>([("", wanted)]);
+            while (path.TryPeek(out (string Name, Formula Formula) top))
+            {
+                top.Formula.RequireKnown(_names, Advice);
+                if (top.Formula.Uses.FirstOrDefault(use => definitions.ContainsKey(use.Text) && !meanings.ContainsKey(use.Text)) is not { } needed)
+                {
+                    meanings[path.Pop().Name] = _graph.Import(top.Formula.Root, node => node.IsSymbol ? meanings.GetValueOrDefault(node.Name) ?? _graph.Constant(Math.PI) : null);
+                }
+                else if (open.Add(needed.Text))
+                {
+                    path.Push((needed.Text, definitions[needed.Text]));
+                }
+                else
+                {
+                    IEnumerable<string> circle = path.Reverse().Select(entry => entry.Name).SkipWhile(name => name != needed.Text).Append(needed.Text);
+                    throw needed.Error(top.Formula.Subject, $"'{needed.Text}' is defined by itself: {string.Join(" needs ", circle.Take(20))}.");
+                }
+            }
+
+            results.Add(meanings[""]);
+        }
+
+        return [.. results];
+    }
+
+    private void Admit(Parameter parameter, bool isRepeat)
+    {
+        string name = parameter.Name;
+        string? fault =
+            isRepeat ? "is given twice"
+            : !Lexer.IsName(name) ? "is not a name: use letters, digits and _, starting with a letter"
+            : name == OdeModel.Time ? "is the time"
+            : _problem.Model.States.Contains(name) ? $"is a state; to estimate its initial value, write {name} = \"{name}0\" in [initial] and give {name}0 a range"
+            : _definitions.ContainsKey(name) && !_problem.Model.Defaults.ContainsKey(name) ? "is already defined by a formula in the model"
+            : null;
+        if (fault is not null)
+        {
+            throw new ProblemException(parameter.Subject, $"The parameter '{name}' {fault}.");
+        }
+
+        if (parameter is Known known)
+        {
+            _definitions[name] = known.Value.About(parameter.Subject);
+        }
+        else
+        {
+            ((Unknown)parameter).Validate();
+            _definitions.Remove(name);
+            _free[name] = _graph.Symbol(name);
+        }
+    }
+
+    private void RequireInitialValues()
+    {
+        IReadOnlyList<string> states = _problem.Model.States;
+        if (_problem.Initial.Keys.FirstOrDefault(name => !states.Contains(name)) is { } stranger)
+        {
+            throw new ProblemException($"initial.{stranger}", $"'{stranger}' is not a state.{Wording.DidYouMean(stranger, states)} The states are {Wording.List(states)}.");
+        }
+
+        if (states.Where(state => !_problem.Initial.ContainsKey(state)).ToArray() is [_, ..] missing)
+        {
+            throw new ProblemException("initial", $"There is no initial value for {Wording.List(missing)}; give each state one in [initial].");
+        }
+    }
+
+    // A mistyped name would otherwise leave the model's default in force without a word.
+    private void RefuseMistypedParameters()
+    {
+        HashSet<string> used =
+        [
+            .. _problem.Model.Parameters,
+            .. _problem.Model.Rates.Select(rate => rate.Formula).Concat(_definitions.Values).Concat(_problem.Initial.Values)
+                .Concat(_problem.Observables.Select(observable => observable.Formula)).SelectMany(formula => formula.Uses).Select(use => use.Text),
+        ];
+        string[] atDefault = [.. _problem.Model.Defaults.Keys.Except(_problem.Parameters.Select(parameter => parameter.Name))];
+        foreach (Parameter parameter in _problem.Parameters.Where(parameter => !used.Contains(parameter.Name)))
+        {
+            if (Wording.DidYouMean(parameter.Name, atDefault) is [_, ..] hint)
+            {
+                throw new ProblemException(parameter.Subject, $"No formula uses '{parameter.Name}'.{hint}");
+            }
+
+            Unused.Add(parameter);
+        }
+    }
+}

@@ -1,0 +1,143 @@
+using Wellposed.Solvers;
+
+namespace Wellposed.Dynamics;
+
+/// <summary>Fits the unknowns of an ODE model to data: a global search, a refinement at full accuracy, and a diagnosis.</summary>
+public sealed class OdeFit
+{
+    // Trial points far from the answer are often stiff or explosive; they get a loose tolerance and few steps.
+    private const double SearchTolerance = 1e-8;
+    private const int SearchSteps = 20_000;
+
+    private readonly OdeSystem _system;
+    private readonly OdeFitOptions _options;
+    private readonly IProgress<SolverProgress>? _progress;
+    private readonly IntegratorOptions _rough;
+    private readonly double _dataSize;
+
+    private OdeFit(OdeSystem system, OdeFitOptions options, IProgress<SolverProgress>? progress)
+    {
+        (_system, _options) = (system, options);
+        _progress = progress is null ? null : new NaturalProgress(system, progress);
+        _rough = system.Integrator with
+        {
+            Tolerance = Math.Max(SearchTolerance, system.Integrator.Tolerance),
+            MaxSteps = Math.Min(system.Integrator.MaxSteps, Math.Max(SearchSteps, system.Integrator.MaxSteps / 50)),
+        };
+        _dataSize = system.Measurements.Sum(measurement => Math.Pow(system.Problem.Observables[measurement.Observable].Size(measurement.Index), 2));
+    }
+
+    /// <summary>Compiles and fits a problem.</summary>
+    /// <exception cref="ProblemException">The problem is not complete or not consistent.</exception>
+    public static OdeFitResult Solve(OdeProblem problem, OdeFitOptions? options = null, IProgress<SolverProgress>? progress = null, CancellationToken cancellation = default) =>
+        Solve(new OdeSystem(problem), options, progress, cancellation);
+
+    /// <summary>Fits a compiled problem.</summary>
+    /// <exception cref="ProblemException">There is nothing to estimate, or no data.</exception>
+    public static OdeFitResult Solve(OdeSystem system, OdeFitOptions? options = null, IProgress<SolverProgress>? progress = null, CancellationToken cancellation = default)
+    {
+        RequireFittable(system);
+        var fit = new OdeFit(system, options ?? new OdeFitOptions(), progress);
+        SolverResult search = fit.Search(cancellation);
+        SolverResult best = fit.Refine(search, cancellation);
+        var result = new OdeFitResult
+        {
+            Estimate = system.FromSearch(best.Estimate),
+            Value = best.Value,
+            Status = best.Status,
+            StopReason = best.StopReason,
+            Iterations = best.Iterations,
+            Evaluations = best.Evaluations,
+            History = [.. best.History.Select(entry => entry with { Estimate = system.FromSearch([.. entry.Estimate]) })],
+            Warnings = search.Warnings,
+            StartValues = (search as MultiStartResult)?.StartValues ?? [],
+            AgreeingStarts = (search as MultiStartResult)?.AgreeingStarts ?? 0,
+        };
+        return new FitDiagnosis(system, fit._dataSize).Complete(result, best.Estimate);
+    }
+
+    internal static void RequireFittable(OdeSystem system)
+    {
+        if (system.Unknowns.Count == 0)
+        {
+            throw new ProblemException("parameters", "There is nothing to estimate; give a parameter a range, as in k = { min = 0, max = 1 }.");
+        }
+
+        if (system.Measurements.Length == 0)
+        {
+            throw new ProblemException("observe", "There are no measurements to fit.");
+        }
+    }
+
+    private SolverResult Search(CancellationToken cancellation)
+    {
+        Box box = _system.SearchBounds;
+        double[] first = [.. _system.Unknowns.Select((unknown, j) => unknown.Start is { } start ? unknown.ToSearch(start) : box.Lower[j] + (box.Width(j) / 2))];
+        double[]? given = _system.Unknowns.Any(unknown => unknown.Start is not null) ? first : null;
+        if (_options.Search == GlobalSearch.MultiStart)
+        {
+            var options = new MultiStartOptions
+            {
+                Seed = _options.Seed,
+                MaxStarts = _options.MaxStarts,
+                Agreement = _options.Agreement,
+                Start = given,
+                Threads = _options.Threads,
+                Descent = new() { TargetValue = RoughTarget },
+            };
+            return new MultiStartSearch(options, _progress) { Logarithmic = [.. _system.Unknowns.Select(unknown => unknown.Logarithmic)] }
+                .Run(() => (_system.ResidualsAt(_rough).AsObjective(), CreateDescent(null)), cancellation);
+        }
+
+        if (_options.Search == GlobalSearch.None)
+        {
+            return CreateDescent(_progress)(first, cancellation);
+        }
+
+        SolverResult annealed = VeryFastAnnealing.Minimize(_system.ResidualsAt(_rough).AsObjective(), _options.Annealing with { Seed = _options.Seed, Start = given }, _progress, cancellation);
+        return annealed.Status == SolverStatus.Converged ? SolverLog.Chain(annealed, CreateDescent(_progress)(annealed.Estimate, cancellation)) : annealed;
+    }
+
+    private Descent CreateDescent(IProgress<SolverProgress>? progress)
+    {
+        if (_options.Local == LocalMethod.MinimalError)
+        {
+            var objective = new AdjointObjective(_system, _rough);
+            var settings = new MinimalErrorOptions { TargetValue = RoughTarget, MaxIterations = _options.MaxIterations ?? new MinimalErrorOptions().MaxIterations };
+            return (start, cancellation) => MinimalErrorDescent.Minimize(objective, start, settings, progress, cancellation);
+        }
+
+        var model = new GaussNewtonModel(_system.ResidualsAt(_rough));
+        var options = new LevenbergMarquardtOptions { TargetValue = RoughTarget, Tolerance = 1e-8, MaxIterations = _options.MaxIterations ?? 500 };
+        return (start, cancellation) => LevenbergMarquardt.Minimize(model, start, options, progress, cancellation);
+    }
+
+    // A limit that the user set on the iterations is not stretched by refining.
+    private SolverResult Refine(SolverResult search, CancellationToken cancellation)
+    {
+        bool unfinished = search.Status == SolverStatus.NotConverged && _options.MaxIterations is null;
+        if (_options.Local != LocalMethod.LevenbergMarquardt || !(search.Status == SolverStatus.Converged || unfinished))
+        {
+            return search;
+        }
+
+        var options = new LevenbergMarquardtOptions { TargetValue = _options.TargetValue ?? (1e-26 * _dataSize) };
+        SolverResult refined = LevenbergMarquardt.Minimize(_system.ResidualsAt(_system.Integrator), search.Estimate, options, null, cancellation);
+        return refined.Status == SolverStatus.Failed ? search
+            : SolverLog.Chain(search, refined.Status == search.Status && search is MultiStartResult ? refined with { StopReason = search.StopReason } : refined);
+    }
+
+    // The sum of squares that the error of integration alone would leave.
+    private double RoughTarget => _options.TargetValue ?? (Math.Pow(10 * _rough.Tolerance, 2) * _dataSize);
+
+    private sealed class NaturalProgress(OdeSystem system, IProgress<SolverProgress> inner) : IProgress<SolverProgress>
+    {
+        private readonly double[] _values = new double[system.Unknowns.Count];
+
+        public void Report(SolverProgress value)
+        {
+            system.FromSearch(value.Estimate.Span, _values);
+            inner.Report(value with { Estimate = _values });
+        }
+    }
+}

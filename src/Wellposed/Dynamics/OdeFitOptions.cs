@@ -1,0 +1,57 @@
+using Wellposed.Solvers;
+
+namespace Wellposed.Dynamics;
+
+/// <summary>How a fit looks for the best of several minima.</summary>
+public enum GlobalSearch
+{
+    /// <summary>Descents from well-spread starts, until enough of them agree.</summary>
+    MultiStart,
+
+    /// <summary>Very fast annealing, then one descent.</summary>
+    Annealing,
+
+    /// <summary>One descent, from the unknowns' starts or the middle of their ranges.</summary>
+    None,
+}
+
+/// <summary>How a fit descends to a minimum.</summary>
+public enum LocalMethod
+{
+    /// <summary>Bounded Levenberg-Marquardt with exact sensitivities.</summary>
+    LevenbergMarquardt,
+
+    /// <summary>Minimal-error descent with the adjoint gradient; slow where parameters are correlated.</summary>
+    MinimalError,
+}
+
+/// <summary>Settings of <see cref="OdeFit"/>. The defaults need no tuning.</summary>
+public sealed record OdeFitOptions
+{
+    /// <summary>The global search.</summary>
+    public GlobalSearch Search { get; init; }
+
+    /// <summary>The descent.</summary>
+    public LocalMethod Local { get; init; }
+
+    /// <summary>The seed of all random choices. The same seed gives the same answer on any number of threads.</summary>
+    public long Seed { get; init; } = 1;
+
+    /// <summary>The most starts of a multi-start.</summary>
+    public int MaxStarts { get; init; } = 200;
+
+    /// <summary>How many starts must reach the best fit before a multi-start may end.</summary>
+    public int Agreement { get; init; } = 5;
+
+    /// <summary>The most iterations of a descent; by default that method's own limit.</summary>
+    public long? MaxIterations { get; init; }
+
+    /// <summary>A descent stops at a sum of squares below this; by default at the accuracy of the integration.</summary>
+    public double? TargetValue { get; init; }
+
+    /// <summary>The schedule of annealing. Its seed and start come from the fit.</summary>
+    public AnnealingOptions Annealing { get; init; } = new();
+
+    /// <summary>The number of threads; 0 uses all cores.</summary>
+    public int Threads { get; init; }
+}

@@ -1,0 +1,51 @@
+using Wellposed.Solvers;
+
+namespace Wellposed.Dynamics;
+
+/// <summary>How far the data determine a parameter.</summary>
+public enum Determination
+{
+    /// <summary>Its standard error can be taken at face value.</summary>
+    Determined,
+
+    /// <summary>Its 95% interval is wider than its own size or its range, or others can make up for any change in it.</summary>
+    NotDetermined,
+
+    /// <summary>The fit pushes it against a bound.</summary>
+    OnBound,
+
+    /// <summary>Changing it does not change the fit.</summary>
+    NoEffect,
+}
+
+/// <summary>One estimated parameter, in its own units.</summary>
+/// <param name="Name">Its name.</param>
+/// <param name="Estimate">Its best value.</param>
+/// <param name="StandardError">From the linearised model; infinite or NaN where there is none.</param>
+/// <param name="Low">The lower end of its 95% interval, cut at its bounds.</param>
+/// <param name="High">The upper end.</param>
+/// <param name="Determination">How far to trust it.</param>
+public sealed record ParameterEstimate(string Name, double Estimate, double StandardError, double Low, double High, Determination Determination);
+
+/// <summary>A fitted model. The estimate and the history hold the unknowns themselves, never their logarithms.</summary>
+public sealed record OdeFitResult : SolverResult
+{
+    /// <summary>The estimates with their errors; empty if the fit failed.</summary>
+    public IReadOnlyList<ParameterEstimate> Parameters { get; init; } = [];
+
+    /// <summary>Correlations, and standard errors in the search coordinates; null if the fit failed.</summary>
+    public Uncertainty? Uncertainty { get; init; }
+
+    /// <summary>The weighted residuals, observable by observable.</summary>
+    public IReadOnlyList<double> Residuals { get; init; } = [];
+
+    /// <summary>The sum of squares that each start of a multi-start ended on.</summary>
+    public IReadOnlyList<double> StartValues { get; init; } = [];
+
+    /// <summary>How many of them reached the best fit.</summary>
+    public int AgreeingStarts { get; init; }
+
+    /// <summary>The estimate of the parameter with this name.</summary>
+    public ParameterEstimate this[string name] =>
+        Parameters.FirstOrDefault(parameter => parameter.Name == name) ?? throw new KeyNotFoundException($"'{name}' was not estimated.");
+}

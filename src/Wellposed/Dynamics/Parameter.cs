@@ -1,0 +1,53 @@
+using Wellposed.Expressions;
+
+namespace Wellposed.Dynamics;
+
+/// <summary>What a problem says about one parameter: it is a <see cref="Known"/> or an <see cref="Unknown"/>.</summary>
+public abstract record Parameter
+{
+    private protected Parameter(string name) => Name = name;
+
+    /// <summary>Its name in formulas.</summary>
+    public string Name { get; init; }
+
+    internal string Subject => $"parameters.{Name}";
+}
+
+/// <summary>A parameter that is not estimated.</summary>
+/// <param name="Name">Its name in formulas.</param>
+/// <param name="Value">A number, or a formula such as <c>beta0 * exp(-r * t)</c> for a rate that varies in time.</param>
+public sealed record Known(string Name, Formula Value) : Parameter(Name);
+
+/// <summary>A parameter to estimate.</summary>
+/// <param name="Name">Its name in formulas.</param>
+/// <param name="Min">The lower bound; may be infinite if there is a <see cref="Start"/>.</param>
+/// <param name="Max">The upper bound, likewise.</param>
+public sealed record Unknown(string Name, double Min = double.NegativeInfinity, double Max = double.PositiveInfinity) : Parameter(Name)
+{
+    /// <summary>Its value in the first start.</summary>
+    public double? Start { get; init; }
+
+    /// <summary>Whether to search over its logarithm, which suits a positive value of unknown magnitude.</summary>
+    public bool Logarithmic { get; init; }
+
+    internal double ToSearch(double value) => Logarithmic ? Math.Log(Math.Max(value, 0)) : value;
+
+    // The bounds map back exactly, so that an estimate on one equals it.
+    internal double FromSearch(double coordinate) =>
+        !Logarithmic ? coordinate : coordinate == ToSearch(Min) ? Min : coordinate == ToSearch(Max) ? Max : Math.Exp(coordinate);
+
+    internal void Validate()
+    {
+        string? fault =
+            Min == Max ? $"min and max are both {Wording.Show(Min)}; to fix it, write {Name} = {Wording.Show(Min)}."
+            : !(Min < Max) ? $"min = {Wording.Show(Min)} lies above max = {Wording.Show(Max)}; swap them."
+            : Start is { } start && !(start >= Min && start <= Max && double.IsFinite(start)) ? $"start = {Wording.Show(start)} lies outside {Wording.Show(Min)} to {Wording.Show(Max)}."
+            : Logarithmic && (Start <= 0 || (Min <= 0 && Start is null) || (Min < 0 && double.IsFinite(Min))) ? "A log scale needs min above 0."
+            : Start is null && !double.IsFinite(Max - Min) ? "Give both min and max, or a start."
+            : null;
+        if (fault is not null)
+        {
+            throw new ProblemException(Subject, $"Parameter '{Name}': {fault}");
+        }
+    }
+}

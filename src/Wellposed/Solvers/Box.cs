@@ -1,0 +1,68 @@
+namespace Wellposed.Solvers;
+
+/// <summary>Lower and upper bounds on each unknown. A bound may be infinite. Immutable.</summary>
+public sealed class Box
+{
+    private readonly double[] _lower;
+    private readonly double[] _upper;
+
+    /// <summary>Copies the bounds.</summary>
+    /// <exception cref="ProblemException">The counts differ, or a lower bound lies above its upper bound.</exception>
+    public Box(ReadOnlySpan<double> lower, ReadOnlySpan<double> upper)
+    {
+        if (lower.Length != upper.Length)
+        {
+            throw new ProblemException("bounds", $"There are {lower.Length} lower bounds but {upper.Length} upper bounds.");
+        }
+
+        for (int i = 0; i < lower.Length; i++)
+        {
+            if (!(lower[i] <= upper[i]))
+            {
+                throw new ProblemException("bounds", $"The lower bound {Wording.Show(lower[i])} lies above the upper bound {Wording.Show(upper[i])}.") { Index = i };
+            }
+        }
+
+        _lower = lower.ToArray();
+        _upper = upper.ToArray();
+    }
+
+    /// <summary>The number of unknowns.</summary>
+    public int Count => _lower.Length;
+
+    /// <summary>The lower bounds.</summary>
+    public ReadOnlySpan<double> Lower => _lower;
+
+    /// <summary>The upper bounds.</summary>
+    public ReadOnlySpan<double> Upper => _upper;
+
+    internal bool IsFinite => Array.TrueForAll(_lower, double.IsFinite) && Array.TrueForAll(_upper, double.IsFinite);
+
+    /// <summary>The same bounds on every unknown; none by default.</summary>
+    public static Box Uniform(int count, double lower = double.NegativeInfinity, double upper = double.PositiveInfinity) =>
+        new(Enumerable.Repeat(lower, count).ToArray(), Enumerable.Repeat(upper, count).ToArray());
+
+    internal double Width(int index) => _upper[index] - _lower[index];
+
+    internal double Clamp(int index, double value) => Math.Clamp(value, _lower[index], _upper[index]);
+
+    /// <summary>A copy of the point, moved into the box.</summary>
+    internal double[] Project(ReadOnlySpan<double> point)
+    {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(point.Length, Count, nameof(point));
+        double[] inside = new double[Count];
+        for (int i = 0; i < Count; i++)
+        {
+            inside[i] = Clamp(i, point[i]);
+        }
+
+        return inside;
+    }
+
+    /// <summary>A size for an unknown that is never 0, for steps and tolerances.</summary>
+    internal double TypicalSize(int index, double value)
+    {
+        double floor = double.IsFinite(Width(index)) ? 1e-6 * Width(index) : 0;
+        return Math.Abs(value) > floor ? Math.Abs(value) : floor > 0 ? 1e3 * floor : 1;
+    }
+}

@@ -1,0 +1,123 @@
+using Wellposed.Numerics;
+
+namespace Wellposed.Solvers;
+
+/// <summary>The quadratic model ‖r + J d‖² of a least-squares problem around a point, and its damped steps within the box.</summary>
+internal sealed class GaussNewtonModel
+{
+    // A step covers at most this share of the way to a distant bound. Landing on one at once often
+    // switches other parameters off (a rate of 0), and the descent never recovers.
+    private const double ShareOfWayToBound = 0.9;
+
+    private readonly ILeastSquaresProblem _problem;
+    private readonly bool _cheapJacobian;
+    private readonly Box _box;
+    private readonly int _count;
+    private readonly double[] _residuals;
+    private readonly double[] _jacobian;
+    private readonly double[] _normal;
+    private readonly double[] _gradient;
+    private readonly double[] _scale;
+    private readonly double[] _trial;
+    private readonly double[] _step;
+    private readonly double[] _lowest;
+    private readonly double[] _highest;
+    private readonly BoxQuadratic _quadratic;
+    private double _trialCost;
+
+    public GaussNewtonModel(ILeastSquaresProblem problem)
+    {
+        (_problem, _cheapJacobian, _box, _count) = (problem.WithJacobian(), problem.HasJacobian, problem.Bounds, problem.Bounds.Count);
+        _residuals = new double[problem.ResidualCount];
+        _jacobian = new double[problem.ResidualCount * _count];
+        _normal = new double[_count * _count];
+        (Point, _trial, _step) = (new double[_count], new double[_count], new double[_count]);
+        (_gradient, _scale, _lowest, _highest) = (new double[_count], new double[_count], new double[_count], new double[_count]);
+        _quadratic = new BoxQuadratic(_count);
+    }
+
+    public double[] Point { get; }
+
+    public double Cost { get; private set; }
+
+    /// <summary>What relative tolerances on the cost refer to.</summary>
+    public double Size { get; private set; }
+
+    public bool LastTrialDeclined => !double.IsFinite(_trialCost);
+
+    public bool Start(ReadOnlySpan<double> start)
+    {
+        _box.Project(start).CopyTo(_trial, 0);
+        _trial.CopyTo(Point, 0);
+        Array.Clear(_scale);
+        return double.IsFinite(TryStep()) && Accept();
+    }
+
+    /// <summary>Plans the step that minimises ‖r + J d‖² + damping ‖D d‖² in the box, and returns the fall that it promises.</summary>
+    public double PlanStep(double damping)
+    {
+        while (!_quadratic.TryMinimize(_normal, damping, _gradient, _lowest, _highest, _step))
+        {
+            damping *= 100;
+        }
+
+        double fall = 0;
+        for (int j = 0; j < _count; j++)
+        {
+            fall -= _step[j] * ((2 * _gradient[j]) + Vectors.Dot(_normal.AsSpan(j * _count, _count), _step));
+            double moved = _scale[j] > 0 ? Point[j] + (_step[j] / _scale[j]) : Point[j];
+            double bound = _step[j] < 0 ? _box.Lower[j] : _box.Upper[j];
+            _trial[j] = _step[j] != 0 && Math.Abs(moved - bound) <= 1e-12 * Math.Abs(Point[j] - moved) ? bound : _box.Clamp(j, moved);
+        }
+
+        return fall;
+    }
+
+    /// <summary>The cost after the planned step. Most steps are accepted, so an exact Jacobian is computed along with it.</summary>
+    public double TryStep() => _trialCost = _problem.Cost(_trial, _residuals, _cheapJacobian ? _jacobian : []);
+
+    /// <summary>Moves to the point just tried, unless its Jacobian is not finite.</summary>
+    public bool Accept()
+    {
+        if ((!_cheapJacobian && !double.IsFinite(_problem.Cost(_trial, _residuals, _jacobian))) || !(Vectors.MaxAbs(_jacobian) < 1e140))
+        {
+            _trialCost = double.PositiveInfinity;
+            return false;
+        }
+
+        _trial.CopyTo(Point, 0);
+        Cost = _trialCost;
+        Size = Vectors.Dot(_residuals, _residuals);
+        FormNormalEquations();
+        for (int j = 0; j < _count; j++)
+        {
+            _lowest[j] = -Reach(j, Point[j] - _box.Lower[j]);
+            _highest[j] = Reach(j, _box.Upper[j] - Point[j]);
+        }
+
+        return true;
+    }
+
+    // In the unknowns D x, where D holds the columns' norms with a fading memory of larger ones (after Moré).
+    private void FormNormalEquations()
+    {
+        int rows = _residuals.Length;
+        for (int j = 0; j < _count; j++)
+        {
+            ReadOnlySpan<double> column = _jacobian.AsSpan(j * rows, rows);
+            _scale[j] = Math.Max(0.7 * _scale[j], Math.Sqrt(Vectors.Dot(column, column)));
+            _gradient[j] = _scale[j] > 0 ? Vectors.Dot(column, _residuals) / _scale[j] : 0;
+            for (int i = 0; i <= j; i++)
+            {
+                double product = _scale[i] > 0 && _scale[j] > 0 ? Vectors.Dot(_jacobian.AsSpan(i * rows, rows), column) / _scale[i] / _scale[j] : 0;
+                _normal[(j * _count) + i] = _normal[(i * _count) + j] = product;
+            }
+        }
+    }
+
+    private double Reach(int index, double distance)
+    {
+        bool near = distance <= 1e-3 * (double.IsFinite(_box.Width(index)) ? _box.Width(index) : Math.Max(1e-3, Math.Abs(Point[index])));
+        return _scale[index] > 0 ? _scale[index] * distance * (near ? 1 : ShareOfWayToBound) : 0;
+    }
+}

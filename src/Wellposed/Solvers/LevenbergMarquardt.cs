@@ -1,0 +1,82 @@
+namespace Wellposed.Solvers;
+
+/// <summary>Settings of <see cref="LevenbergMarquardt"/>.</summary>
+public sealed record LevenbergMarquardtOptions
+{
+    /// <summary>The most trial steps.</summary>
+    public long MaxIterations { get; init; } = 2000;
+
+    /// <summary>It stops when a full Gauss-Newton step would lower the sum of squares by less than this share.</summary>
+    public double Tolerance { get; init; } = 1e-15;
+
+    /// <summary>It stops at a sum of squares below this.</summary>
+    public double TargetValue { get; init; }
+}
+
+/// <summary>Levenberg-Marquardt in a box: the method of choice for small least-squares problems from a fair start.</summary>
+public static class LevenbergMarquardt
+{
+    // Below this share of the cost, a change cannot be told from rounding and integration error.
+    private const double CostNoise = 1e-10;
+    private const double LeastDamping = 1e-15;
+    private const double MostDamping = 1e15;
+
+    /// <summary>Descends from the start to the nearest minimum. Declined points only shorten the step.</summary>
+    public static SolverResult Minimize(ILeastSquaresProblem problem, ReadOnlySpan<double> start, LevenbergMarquardtOptions? options = null, IProgress<SolverProgress>? progress = null, CancellationToken cancellation = default) =>
+        Minimize(new GaussNewtonModel(problem), start, options ?? new LevenbergMarquardtOptions(), progress, cancellation);
+
+    /// <summary>The same, in a workspace that serves many descents.</summary>
+    internal static SolverResult Minimize(GaussNewtonModel model, ReadOnlySpan<double> start, LevenbergMarquardtOptions options, IProgress<SolverProgress>? progress, CancellationToken cancellation)
+    {
+        var log = new SolverLog("Levenberg-Marquardt", options.MaxIterations, progress) { Evaluations = 1 };
+        if (!model.Start(start))
+        {
+            return log.CannotStart([.. model.Point]);
+        }
+
+        double damping = 1e-2;
+        double growth = 2;
+        double promise = model.PlanStep(LeastDamping);
+        int idleSteps = 0;
+        for (long iteration = 0; ; iteration++)
+        {
+            log.Record(iteration, model.Cost, model.Point);
+            string? reason = model.Cost <= options.TargetValue ? "The model fits the data to the accuracy of the computation."
+                : promise <= options.Tolerance * model.Size ? "No step can lower the misfit further."
+                : idleSteps > 5 || damping > MostDamping ? "The misfit no longer falls."
+                : null;
+            if (reason is not null)
+            {
+                return damping > MostDamping && model.LastTrialDeclined
+                    ? log.Finish([.. model.Point], model.Cost, SolverStatus.NotConverged, "The descent is stuck beside points where the problem cannot be evaluated.")
+                    : log.Converged([.. model.Point], model.Cost, reason);
+            }
+
+            if (cancellation.IsCancellationRequested || iteration >= options.MaxIterations)
+            {
+                return cancellation.IsCancellationRequested ? log.Interrupted([.. model.Point], model.Cost) : log.OutOfIterations([.. model.Point], model.Cost);
+            }
+
+            double predicted = model.PlanStep(damping);
+            double gain = model.Cost - model.TryStep();
+            log.Evaluations++;
+
+            // The last digits of the minimum are found by the gradient, which is more exact than the cost.
+            double noise = CostNoise * model.Size;
+            bool withinNoise = predicted < noise && Math.Abs(gain) < noise;
+            if ((withinNoise || gain > 1e-4 * predicted) && model.Accept())
+            {
+                // Nielsen's rule, with a faster fall.
+                double agreement = withinNoise ? 1 : (2 * gain / predicted) - 1;
+                (damping, growth) = (Math.Max(LeastDamping, damping * Math.Max(0.1, 1 - (agreement * agreement * agreement))), 2);
+                double earlierPromise = promise;
+                promise = model.PlanStep(LeastDamping);
+                idleSteps = gain > Math.Max(noise, options.Tolerance * model.Size) ? 0 : idleSteps + (promise < 0.9 * earlierPromise ? 0 : 1);
+            }
+            else
+            {
+                (damping, growth) = (damping * growth, 2 * growth);
+            }
+        }
+    }
+}
