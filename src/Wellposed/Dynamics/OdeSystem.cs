@@ -19,10 +19,15 @@ public sealed class OdeSystem
     /// <summary>Checks and compiles a problem.</summary>
     /// <exception cref="ProblemException">A name is not defined, a bound is wrong, or a measurement cannot be used.</exception>
     public OdeSystem(OdeProblem problem, IntegratorOptions? integrator = null)
+        : this(problem, integrator ?? new IntegratorOptions(), null)
     {
-        (Problem, Integrator) = (problem, integrator ?? new IntegratorOptions());
+    }
+
+    private OdeSystem(OdeProblem problem, IntegratorOptions integrator, CompiledModel? compiled)
+    {
+        (Problem, Integrator) = (problem, integrator);
         _unknowns = [.. problem.Parameters.OfType<Unknown>()];
-        Compiled = new CompiledModel(problem, _unknowns);
+        Compiled = compiled ?? new CompiledModel(problem, _unknowns);
         _bounds = new Box([.. _unknowns.Select(unknown => unknown.Min)], [.. _unknowns.Select(unknown => unknown.Max)]);
         SearchBounds = new Box(ToSearch(_bounds.Lower), ToSearch(_bounds.Upper));
 
@@ -111,6 +116,22 @@ public sealed class OdeSystem
 
     /// <summary>The sum of their squares, with its gradient from the adjoint equation; for one thread.</summary>
     public IObjective CreateAdjointObjective() => new AdjointObjective(this, Integrator);
+
+    /// <summary>The same observables with other measurements, without compiling again.</summary>
+    internal OdeSystem WithData(IReadOnlyList<Observable> observables) => new(Problem with { Observables = observables }, Integrator, Compiled);
+
+    /// <summary>Each observable's model value at its own times.</summary>
+    internal double[][] Predict(ReadOnlySpan<double> unknowns)
+    {
+        Trajectory course = Simulate(unknowns, Array.ConvertAll(Measurements, measurement => measurement.Time));
+        double[][] values = [.. Problem.Observables.Select(observable => new double[observable.Times.Count])];
+        for (int k = 0; k < Measurements.Length; k++)
+        {
+            values[Measurements[k].Observable][Measurements[k].Index] = course.Observables[Measurements[k].Observable][k];
+        }
+
+        return values;
+    }
 
     internal ILeastSquaresProblem ResidualsAt(IntegratorOptions integrator)
     {

@@ -1,0 +1,55 @@
+using System.CommandLine;
+using Wellposed.Formats;
+
+namespace Wellposed.Cli;
+
+/// <summary>The command line: it picks a command, and turns every failure into a message and an exit code.</summary>
+internal static class Commands
+{
+    public static int Run(string[] arguments, Terminal terminal, CancellationToken cancellation)
+    {
+        var root = new Command("wellposed", "Recovers causes from measured effects. Begin with 'wellposed new'.")
+        {
+            NewCommand.Create(terminal),
+            SolveCommands.Run(terminal, cancellation),
+            SolveCommands.Simulate(terminal, cancellation),
+            SolveCommands.Check(terminal),
+            new System.CommandLine.Help.HelpOption(),
+            new VersionOption(),
+        };
+        ParseResult parsed = root.Parse(arguments is [] ? ["--help"] : arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        try
+        {
+            if (parsed.Errors.Count > 0)
+            {
+                IEnumerable<string> known = [.. parsed.CommandResult.Command.Subcommands.Select(command => command.Name), .. parsed.CommandResult.Command.Options.Select(option => option.Name)];
+                string hint = string.Concat(arguments.Where(argument => !known.Contains(argument)).Select(argument => Wording.DidYouMean(argument, known)).Distinct());
+                return Fail($"{parsed.Errors[^1].Message}{hint} See 'wellposed --help'.", ExitCode.BadInput);
+            }
+
+            return parsed.Invoke(new InvocationConfiguration { Output = terminal.Output, Error = terminal.Error, EnableDefaultExceptionHandler = false });
+        }
+        catch (InputException failure)
+        {
+            return Fail(failure.Message, ExitCode.BadInput);
+        }
+        catch (OperationCanceledException)
+        {
+            return Fail("Interrupted before there was an answer.", ExitCode.Interrupted);
+        }
+        catch (OutOfMemoryException)
+        {
+            return Fail("The problem needs more memory than is available.", ExitCode.NotUsable);
+        }
+        catch (Exception failure) when (Environment.GetEnvironmentVariable("WELLPOSED_TRACE") is null)
+        {
+            return Fail($"Wellposed itself failed ({failure.GetType().Name}: {failure.Message}). Set WELLPOSED_TRACE=1 for the details to report.", ExitCode.NotUsable);
+        }
+
+        int Fail(string message, int code)
+        {
+            terminal.Error.WriteLine($"error: {Terminal.Plain(message)}");
+            return code;
+        }
+    }
+}

@@ -1,0 +1,32 @@
+using System.CommandLine;
+using Wellposed.Formats;
+using Wellposed.Jobs;
+using Wellposed.Jobs.Problems;
+
+namespace Wellposed.Cli;
+
+/// <summary>The arguments that the commands on a problem file share.</summary>
+internal sealed class JobArguments
+{
+    public Argument<string> File { get; } = new("FILE") { Description = "A TOML problem file or an input.txt." };
+
+    public Option<string> Out { get; } = new("--out") { Description = "The folder to write to; by default one beside FILE.", HelpName = "DIR" };
+
+    public Option<string[]> Set { get; } = new("--set") { Description = "Replaces a key of FILE, as in method.seed=2.", HelpName = "KEY=VALUE" };
+
+    public Option<string> Threads { get; } = new("--threads") { Description = "The number of threads; all cores by default.", HelpName = "N" };
+
+    public Option<bool> Quiet { get; } = new("--quiet") { Description = "Prints only warnings and errors." };
+
+    public IReadOnlyList<Override> Overrides(ParseResult parsed) => [.. (parsed.GetValue(Set) ?? []).Select(Override.Parse)];
+
+    public Job Load(ParseResult parsed) => Job.Load(parsed.GetValue(File)!, Overrides(parsed));
+
+    /// <summary>By default <c>NAME-suffix</c>, beside the problem file.</summary>
+    public string Folder(ParseResult parsed, string suffix) =>
+        parsed.GetValue(Out) ?? Path.Combine(Path.GetDirectoryName(parsed.GetValue(File)) ?? "", $"{Path.GetFileNameWithoutExtension(parsed.GetValue(File))}-{suffix}");
+
+    public int ThreadCount(ParseResult parsed) => parsed.GetValue(Threads) is not { } text ? 0
+        : int.TryParse(text, out int count) && count is >= 1 and <= 4096 ? count
+        : throw new InputException(new Place($"--threads {text}"), "Give a whole number from 1 to 4096.");
+}

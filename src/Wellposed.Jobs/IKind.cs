@@ -1,0 +1,29 @@
+using Wellposed.Jobs.Problems;
+using Wellposed.Jobs.Reports;
+using Wellposed.Jobs.Results;
+using Wellposed.Solvers;
+
+namespace Wellposed.Jobs;
+
+/// <summary>A kind of problem. Each method first reads and checks everything that it needs.</summary>
+internal interface IKind
+{
+    /// <summary>The value of the key <c>kind</c>.</summary>
+    string Name { get; }
+
+    IReadOnlyList<Setting> Settings { get; }
+
+    /// <summary>Says what was understood, and solves nothing.</summary>
+    IReadOnlyList<Fact> Check(ProblemFile problem);
+
+    Outcome Run(ProblemFile problem, JobContext context);
+
+    /// <summary>Makes data from <c>[truth]</c>.</summary>
+    Outcome Simulate(ProblemFile problem, JobContext context);
+}
+
+/// <summary>How a job is to be run, as opposed to what it is.</summary>
+/// <param name="Threads">0 uses all cores.</param>
+/// <param name="Progress">Told how the solver is doing.</param>
+/// <param name="Cancellation">Ends the solver with its best answer so far.</param>
+internal sealed record JobContext(int Threads = 0, IProgress<SolverProgress>? Progress = null, CancellationToken Cancellation = default);

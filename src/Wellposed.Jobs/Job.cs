@@ -1,0 +1,69 @@
+using Wellposed.Formats;
+using Wellposed.Formats.Text;
+using Wellposed.Jobs.Ode;
+using Wellposed.Jobs.Problems;
+using Wellposed.Jobs.Reports;
+using Wellposed.Jobs.Results;
+
+namespace Wellposed.Jobs;
+
+/// <summary>A problem file with its kind: the one door through which every face checks, runs and simulates.</summary>
+internal sealed class Job
+{
+    private Job(ProblemFile problem)
+    {
+        Problem = problem;
+        string[] names = [.. Kinds.All.Select(kind => kind.Name)];
+        string accepted = Wording.List(names.Select(name => $"\"{name}\""), "or");
+        string wanted = problem.Top.OptionalText("kind") ?? throw problem.Top.Error("kind", $"The key 'kind' is missing; before any [section], set it to {accepted}.");
+        Kind = Kinds.All.FirstOrDefault(kind => kind.Name.Equals(wanted, StringComparison.OrdinalIgnoreCase))
+            ?? throw problem.Top.Error("kind", $"There is no kind \"{wanted}\".{Wording.DidYouMean(wanted, names)} It may be {accepted}.");
+        problem.Accept(Kind.Settings);
+        Title = problem.Top.OptionalText("title") ?? Path.GetFileName(problem.Name);
+    }
+
+    public ProblemFile Problem { get; }
+
+    public IKind Kind { get; }
+
+    public string Title { get; }
+
+    /// <exception cref="InputException">The file cannot be read, or has a key that its kind does not know.</exception>
+    public static Job Load(string path, IReadOnlyList<Override>? overrides = null)
+    {
+        var file = InputFile.Open(path, Path.GetFileName(path) is [_, ..] name && File.Exists(path) ? name : path);
+        return Load(file, new FolderSource(Path.GetDirectoryName(Path.GetFullPath(path))!), overrides ?? []);
+    }
+
+    public static Job Load(InputFile file, IFileSource files, IReadOnlyList<Override> overrides)
+    {
+        string text = file.ReadText();
+        Entry root = InputTxt.Recognises(text) ? InputTxtProblem.Translate(InputTxt.Parse(text, file.Name), overrides) : TomlReader.Read(text, file.Name);
+        foreach (Override change in overrides)
+        {
+            change.ApplyTo(root);
+        }
+
+        return new Job(new ProblemFile(file, root, files));
+    }
+
+    public IReadOnlyList<Fact> Check() => Located(() => Kind.Check(Problem));
+
+    public Outcome Run(JobContext context) => WithReadingWarnings(Located(() => Kind.Run(Problem, context)));
+
+    public Outcome Simulate(JobContext context) => WithReadingWarnings(Located(() => Kind.Simulate(Problem, context)));
+
+    private Outcome WithReadingWarnings(Outcome outcome) => outcome with { Warnings = [.. outcome.Warnings.Union(Problem.Warnings)] };
+
+    private T Located<T>(Func<T> work)
+    {
+        try
+        {
+            return work();
+        }
+        catch (ProblemException failure)
+        {
+            throw Problem.Locate(failure);
+        }
+    }
+}

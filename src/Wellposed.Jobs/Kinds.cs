@@ -1,0 +1,12 @@
+using Wellposed.Jobs.Ode;
+
+namespace Wellposed.Jobs;
+
+/// <summary>Every kind of problem. A new one needs a line here.</summary>
+internal static class Kinds
+{
+    public static IReadOnlyList<IKind> All { get; } =
+    [
+        new OdeKind(),
+    ];
+}

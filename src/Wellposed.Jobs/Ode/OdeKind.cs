@@ -1,0 +1,109 @@
+using System.Text.Json.Nodes;
+using Wellposed.Dynamics;
+using Wellposed.Jobs.Problems;
+using Wellposed.Jobs.Reports;
+using Wellposed.Jobs.Results;
+
+namespace Wellposed.Jobs.Ode;
+
+/// <summary>Parameters of ODE models from measurements.</summary>
+internal sealed class OdeKind : IKind
+{
+    public string Name => "ode";
+
+    public IReadOnlyList<Setting> Settings => OdeSettings.All;
+
+    public IReadOnlyList<Fact> Check(ProblemFile problem)
+    {
+        var setup = new OdeSetup(problem, makeData: false);
+        OdeFitOptions options = OdeSettings.ReadFit(problem["method"], 0);
+        problem.Warnings.AddRange(FitDiagnosis.Foresee(setup.System));
+        if (setup.System.Unknowns.Count == 0)
+        {
+            problem.Warnings.Add("No parameter has a range, so this problem can be simulated but not fitted.");
+        }
+
+        OdeProblem stated = setup.System.Problem;
+        List<Fact> facts =
+        [
+            new("Model", $"{Wording.Count(stated.Model.States.Count, "state")} ({Wording.List(stated.Model.States)}), starting at {Wording.Show(stated.Start)}"),
+            .. setup.System.Unknowns.Select(unknown => new Fact("Unknown", $"{unknown.Name}, {Wording.Show(unknown.Min)} to {Wording.Show(unknown.Max)}{(unknown.Logarithmic ? ", log scale" : "")}")),
+            .. setup.Data.Tables.Select(table => new Fact("Table", $"{table.FileName}: {table.Description}")),
+            .. setup.Observables.Select(observable => new Fact("Observed", Describe(observable, setup))),
+            new("Method", OdeReport.DescribeMethod(options)),
+        ];
+        if (problem["input"].OptionalNumber("count_from") is { } first)
+        {
+            facts.Add(new("Numbering", $"parameters and states count from {first} (--set input.count_from={1 - first} changes that)"));
+            facts.Add(new("Times", "t = k T / K for k = 1..K, unless set, as in --set data.times=[0.5,1,2]"));
+        }
+
+        return facts;
+    }
+
+    public Outcome Run(ProblemFile problem, JobContext context)
+    {
+        var setup = new OdeSetup(problem, makeData: false);
+        OdeFitOptions options = OdeSettings.ReadFit(problem["method"], context.Threads);
+        bool gnuplot = problem["output"].Flag("gnuplot", false);
+        (OdeFitResult fit, double seconds) = Timed.Run(() => OdeFit.Solve(setup.System, options, context.Progress, context.Cancellation));
+        if (fit.Parameters.Count == 0)
+        {
+            return Outcome.Failure(fit, seconds);
+        }
+
+        var tables = new OdeTables(setup, fit.Estimate);
+        return Outcome.Of(fit, seconds, new OdeReport(setup, tables).OfFit(fit, options)) with
+        {
+            Fields = Fields(setup, fit, tables),
+            Files = [tables.Fit(fit), tables.Trajectory(), OdeTables.Parameters(fit), .. gnuplot ? GnuplotFiles.Of(fit, setup.Truth) : []],
+        };
+    }
+
+    public Outcome Simulate(ProblemFile problem, JobContext context)
+    {
+        (OdeSetup setup, double seconds) = Timed.Run(() => new OdeSetup(problem, makeData: true));
+        var tables = new OdeTables(setup, setup.Truth!.Values);
+        return Outcome.Simulated(seconds, new OdeReport(setup, tables).OfSimulation()) with { Files = [tables.Data(), tables.States(), tables.Trajectory()] };
+    }
+
+    private static string Describe(Observable observable, OdeSetup setup) =>
+        $"{observable.Name} = {observable.Formula}: {Wording.Count(observable.Times.Count, setup.IsClosedLoop ? "made value" : "value")} from {Wording.Show(observable.Values.Min())} to {Wording.Show(observable.Values.Max())}, "
+        + $"at {Wording.Show(observable.Times.Min())} to {Wording.Show(observable.Times.Max())} ({setup.Time.Label}); {observable.Noise.ToString().ToLowerInvariant()} noise";
+
+    private static JsonObject Fields(OdeSetup setup, OdeFitResult fit, OdeTables tables)
+    {
+        var fields = new JsonObject
+        {
+            ["parameters"] = Json.Object(fit.Parameters.Select((parameter, j) => (parameter.Name, (JsonNode?)Describe(parameter, setup.Truth?.Values[j])))),
+            ["sum_of_squares"] = Json.Number(fit.Value),
+            ["measurements"] = fit.Residuals.Count,
+            ["degrees_of_freedom"] = fit.Uncertainty!.DegreesOfFreedom,
+            ["relative_misfit"] = Json.Number(tables.RelativeMisfit),
+            ["correlations"] = Json.Object(fit.Parameters.Select((row, i) =>
+                (row.Name, (JsonNode?)Json.Object(fit.Parameters.Select((column, j) => (column.Name, Json.Number(fit.Uncertainty.Correlation(i, j)))))))),
+            ["evaluations"] = fit.Evaluations,
+        };
+        if (fit.StartValues.Count > 0)
+        {
+            fields["starts"] = fit.StartValues.Count;
+            fields["starts_agreeing"] = fit.AgreeingStarts;
+        }
+
+        if (setup.Truth is { } truth)
+        {
+            fields["true_error"] = Json.Number(truth.RelativeError(fit.Estimate));
+        }
+
+        return fields;
+    }
+
+    private static JsonObject Describe(ParameterEstimate parameter, double? truth) => Json.Object(
+    [
+        ("estimate", Json.Number(parameter.Estimate)),
+        ("standard_error", Json.Number(parameter.StandardError)),
+        ("interval", Json.Numbers([parameter.Low, parameter.High])),
+        ("determination", OdeTables.Word(parameter.Determination)),
+        .. truth is { } value ? [("truth", value)] : Array.Empty<(string, JsonNode?)>(),
+    ]);
+}

@@ -1,0 +1,100 @@
+using Wellposed.Dynamics;
+using Wellposed.Jobs.Problems;
+using Wellposed.Solvers;
+
+namespace Wellposed.Jobs.Ode;
+
+/// <summary>The keys of the kind <c>ode</c>, and the reading of <c>[method]</c>.</summary>
+internal static class OdeSettings
+{
+    public static IReadOnlyList<Setting> All { get; } =
+    [
+        new("model", "The equations, a built-in model (\"tb\", \"tb-bcg\") or a file that holds them."),
+        new("start", "The time, or date, of the initial values."),
+        new("initial.*", "A state's initial value: a number, or a formula of parameters."),
+        new("parameters.*", "A number fixes a parameter, a formula defines it, a table has it estimated."),
+        new("parameters.*.min", "The lower bound."),
+        new("parameters.*.max", "The upper bound."),
+        new("parameters.*.start", "Its value in the first start."),
+        new("parameters.*.scale", "Whether to search over its logarithm.") { Choices = ["linear", "log"] },
+        new("observe.*", "The formula that the data column of this name measures."),
+        new("observe.*.value", "The formula that is measured."),
+        new("observe.*.noise", "How the measurements scatter.") { Choices = ["normal", "relative", "lognormal"] },
+        new("observe.*.sigma", "The noise's standard deviation: a number, or the column that holds it."),
+        new("observe.*.column", "The data column, if it has another name."),
+        new("observe.*.file", "A data file of its own."),
+        new("observe.*.time", "A time column of its own."),
+        new("observe.*.data", "The measurements themselves, as a list."),
+        .. TimeList.Settings("observe.*.times", "The times of those measurements."),
+        new("observe.*.unit", "Its unit, for the figures."),
+        new("data.file", "The table of measurements; without one, [truth] makes them."),
+        new("data.time", "The column of times or dates."),
+        new("data.time_unit", "The model's unit of time; dates are counted in it (day, week, month, year, hour, minute, second)."),
+        new("data.from", "Leaves out earlier rows."),
+        new("data.to", "Leaves out later rows."),
+        .. TimeList.Settings("data.times", "The times of measurements that are given as lists."),
+        .. DataTables.Settings("data"),
+        new("truth.parameters.*", "The true value of an unknown; by default the model's own."),
+        .. TimeList.Settings("truth.times", "The times at which data are made."),
+        new("truth.noise", "The standard deviation of the noise added, in each observable's noise model; or a share of each value, \"2%\"."),
+        new("truth.seed", "The seed of that noise."),
+        new("method.name", "The global search; \"auto\" is a multi-start.") { Choices = ["auto", "multistart", "annealing", "local"] },
+        new("method.local", "The descent.") { Choices = ["levenberg-marquardt", "minimal-error"] },
+        new("method.seed", "The seed of the search."),
+        new("method.starts", "The most starts."),
+        new("method.agreement", "How many starts must reach the best fit."),
+        new("method.max_iterations", "The most iterations of a descent."),
+        new("method.target", "A descent stops at a sum of squares below this."),
+        new("method.max_temperature", "The first temperature of annealing."),
+        new("method.min_temperature", "Its last temperature."),
+        new("method.annealing_steps", "Its number of steps."),
+        new("method.integrator", "Adaptive steps, or RK4 at a fixed step.") { Choices = ["auto", "rk4"] },
+        new("method.tolerance", "The relative error allowed in an adaptive step."),
+        new("method.step", "The step of RK4."),
+        new("method.max_steps", "The most adaptive steps in one solve."),
+        new("output.gnuplot", "Also writes the history to Data/, with gnuplot scripts."),
+        new("input.count_from", "Whether an input.txt numbers parameters and states from 1 or from 0."),
+    ];
+
+    public static IntegratorOptions ReadIntegrator(Section method)
+    {
+        var usual = new IntegratorOptions();
+        return method.Choice<IntegratorMethod>("integrator") == IntegratorMethod.Rk4
+            ? usual with { Method = IntegratorMethod.Rk4, Step = method.Number("step", usual.Step, Allowed.Positive) }
+            : usual with
+            {
+                Tolerance = method.Number("tolerance", usual.Tolerance, Allowed.Between(1e-14, 1e-2)),
+                MaxSteps = method.Whole("max_steps", usual.MaxSteps, 1, 1_000_000_000),
+            };
+    }
+
+    public static OdeFitOptions ReadFit(Section method, int threads)
+    {
+        var usual = new OdeFitOptions
+        {
+            Search = method.Choice("name") switch { "annealing" => GlobalSearch.Annealing, "local" => GlobalSearch.None, _ => GlobalSearch.MultiStart },
+            Local = method.Choice<LocalMethod>("local"),
+            Seed = method.Seed(),
+            MaxIterations = (long?)method.OptionalNumber("max_iterations", Allowed.Whole(1, 1L << 40)),
+            TargetValue = method.OptionalNumber("target", Allowed.NotNegative),
+            Threads = threads,
+        };
+        return usual.Search switch
+        {
+            GlobalSearch.MultiStart => usual with
+            {
+                MaxStarts = method.Whole("starts", usual.MaxStarts, 1, 1_000_000),
+                Agreement = method.Whole("agreement", usual.Agreement, 1, 1_000_000),
+            },
+            GlobalSearch.Annealing => usual with { Annealing = ReadAnnealing(method, usual.Annealing) },
+            _ => usual,
+        };
+    }
+
+    private static AnnealingOptions ReadAnnealing(Section method, AnnealingOptions usual) => new()
+    {
+        MaxTemperature = method.Number("max_temperature", usual.MaxTemperature, Allowed.Positive),
+        MinTemperature = method.Number("min_temperature", usual.MinTemperature, Allowed.Positive),
+        Steps = method.Whole("annealing_steps", usual.Steps, 1, 1_000_000_000),
+    };
+}

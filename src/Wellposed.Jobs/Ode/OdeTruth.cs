@@ -1,0 +1,51 @@
+using Wellposed.Dynamics;
+using Wellposed.Jobs.Problems;
+using Wellposed.Numerics;
+
+namespace Wellposed.Jobs.Ode;
+
+/// <summary>The <c>[truth]</c> of a closed loop: it makes the data and scores the answer, and no solver sees it.</summary>
+internal sealed class OdeTruth
+{
+    private readonly Section _section;
+
+    public OdeTruth(Section truth, OdeSystem system)
+    {
+        _section = truth;
+        Section given = truth["parameters"];
+        string[] names = [.. system.Unknowns.Select(unknown => unknown.Name)];
+        if (given.Keys.FirstOrDefault(name => !names.Contains(name)) is { } stranger)
+        {
+            throw given.Error(stranger, $"'{stranger}' is not estimated, so it has no true value apart from its own.{Wording.DidYouMean(stranger, names)} The unknowns are {Wording.List(names)}.");
+        }
+
+        Values = [.. system.Unknowns.Select(unknown => given.OptionalNumber(unknown.Name) ?? given.Resolve(unknown.Name, Fallback(unknown)))];
+        foreach ((Unknown unknown, double value) in system.Unknowns.Zip(Values).Where(pair => pair.Second < pair.First.Min || pair.Second > pair.First.Max))
+        {
+            truth.Problem.Warnings.Add($"The true {unknown.Name}, {Wording.Show(value)}, lies outside its range, so no fit can recover it.");
+        }
+
+        double Fallback(Unknown unknown) => system.Problem.Model.Defaults.TryGetValue(unknown.Name, out double value) ? value
+            : throw given.Error(unknown.Name, $"The true value of '{unknown.Name}' is missing; give it in [truth.parameters].");
+    }
+
+    public double[] Values { get; }
+
+    /// <summary>‖Θ - Θexact‖ / ‖Θexact‖.</summary>
+    public double RelativeError(IReadOnlyList<double> estimate) => Vectors.Distance([.. estimate], Values) / Vectors.Norm(Values);
+
+    /// <summary>The planned observables with made measurements.</summary>
+    public Observable[] MakeData(OdeSystem planned)
+    {
+        NoiseLevel noise = NoiseLevel.Read(_section) ?? new NoiseLevel(_section.Resolve("noise", 0), IsShare: false);
+        var random = new SeededRandom(_section.Seed(_section.Problem["method"].Seed()), stream: 1);
+        return [.. planned.Problem.Observables.Zip(planned.Predict(Values), (observable, exact) => observable with { Values = [.. exact.Select(value => Disturb(value, observable.Noise))] })];
+
+        double Disturb(double value, NoiseModel model) => model switch
+        {
+            NoiseModel.LogNormal => value * Math.Exp(noise.Amount * random.Normal()),
+            NoiseModel.Relative => value * (1 + (noise.Amount * random.Normal())),
+            _ => value + (noise.Of(value) * random.Normal()),
+        };
+    }
+}

@@ -1,0 +1,79 @@
+using Wellposed.Formats.Tables;
+using Wellposed.Jobs.Problems;
+
+namespace Wellposed.Jobs.Ode;
+
+/// <summary>The model's time. Dates are counted from <c>start</c> if that is a date, else from the earliest one in the data.</summary>
+internal sealed class TimeAxis
+{
+    private static readonly string[] UsualColumns = ["t", "time", "date", "day", "days", "week", "month", "year", "время", "дата", "день", "год"];
+
+    private readonly Section _data;
+    private readonly string? _unit;
+    private DateTime? _origin;
+    private bool _dated;
+
+    public TimeAxis(ProblemFile problem)
+    {
+        _data = problem["data"];
+        _unit = _data.OptionalText("time_unit");
+        _origin = AsDate(problem.Top, "start");
+        Start = _origin is null ? problem.Top.Number("start", 0) : 0;
+        Column = _data.OptionalText("time") ?? "t";
+    }
+
+    public double Start { get; }
+
+    /// <summary>The name of the time column, for tables that we write.</summary>
+    public string Column { get; private set; }
+
+    public string Label => _dated ? $"{Unit}s since {_origin:yyyy-MM-dd}" : _unit is null || Column.StartsWith(Unit, StringComparison.OrdinalIgnoreCase) ? Column : $"{Column}, {Unit}s";
+
+    private string Unit => (_unit ?? "day").TrimEnd('s');
+
+    /// <summary>Each row's time; NaN where it is missing.</summary>
+    public double[] Read(Table table, Section owner)
+    {
+        int column = owner.OptionalText("time") is { } name ? owner.ColumnNamed("time", name, table)
+            : UsualColumns.Select(table.FindColumn).OfType<int>().ToArray() is [int only] ? only
+            : throw _data.Error("time", $"Say which column of {table.FileName} holds the times, as in time = \"{table.Columns[0]}\". Its columns are {Wording.List(table.Columns)}.");
+        Column = _data.Has("time") ? Column : _data.Resolve("time", table.Columns[column]);
+        if (!table.HoldsDates(column))
+        {
+            return _origin is null || _dated ? table.Numbers(column) : throw owner.Error("time", $"start is a date, but the column '{table.Columns[column]}' holds no dates.");
+        }
+
+        DateTime?[] dates = table.Dates(column);
+        (_origin, _dated) = (_origin ?? dates.Min(), true);
+        return [.. dates.Select(date => date is null ? double.NaN : Elapsed(date.Value))];
+    }
+
+    /// <summary>A time in a key, as a number or a date.</summary>
+    public double? TimeAt(Section section, string name) => _origin is not null && AsDate(section, name) is { } date ? Elapsed(date) : section.OptionalNumber(name);
+
+    private static DateTime? AsDate(Section section, string name) => section.Find(name)?.Value switch
+    {
+        DateTime date => date,
+        string text when DateTime.TryParseExact(text, "yyyy-MM-dd", System.Globalization.CultureInfo.InvariantCulture, default, out DateTime date) => date,
+        _ => null,
+    };
+
+    private double Elapsed(DateTime date)
+    {
+        TimeSpan span = date - _origin!.Value;
+        return Unit switch
+        {
+            "second" => span.TotalSeconds,
+            "minute" => span.TotalMinutes,
+            "hour" => span.TotalHours,
+            "day" => span.TotalDays,
+            "week" => span.TotalDays / 7,
+            "month" => Months(date) - Months(_origin.Value),
+            "year" => (Months(date) - Months(_origin.Value)) / 12,
+            _ => throw _data.Wrong("time_unit", "second, minute, hour, day, week, month or year, since the times are dates"),
+        };
+
+        // By the calendar, so that monthly and yearly data fall on whole numbers.
+        static double Months(DateTime day) => (12.0 * day.Year) + day.Month + ((day.Day - 1 + day.TimeOfDay.TotalDays) / DateTime.DaysInMonth(day.Year, day.Month));
+    }
+}

@@ -1,0 +1,95 @@
+using System.Text.Json.Nodes;
+using Wellposed.Formats;
+using Wellposed.Formats.Text;
+
+namespace Wellposed.Jobs.Problems;
+
+/// <summary>A problem as the user stated it, with the command line's overrides, and the files read for it.</summary>
+internal sealed class ProblemFile
+{
+    private readonly Entry _root;
+    private readonly IFileSource _files;
+    private readonly List<InputFile> _inputs;
+    private IReadOnlyList<Setting> _settings = [];
+
+    public ProblemFile(InputFile file, Entry root, IFileSource files)
+    {
+        (Name, _root, _files, _inputs) = (file.Name, root, files, [file]);
+        Resolved = (JsonObject)root.ToJson()!;
+        Top = new Section(this, "", root, () => Resolved);
+    }
+
+    public string Name { get; }
+
+    public Section Top { get; }
+
+    /// <summary>The keys as given, with the defaults that were used.</summary>
+    public JsonObject Resolved { get; }
+
+    public IReadOnlyList<InputFile> Inputs => _inputs;
+
+    /// <summary>Doubts that arose in reading; they join the result's warnings.</summary>
+    public List<string> Warnings { get; } = [];
+
+    public Section this[string name] => Top[name];
+
+    /// <summary>Refuses any key that is not among these.</summary>
+    public void Accept(IReadOnlyList<Setting> settings)
+    {
+        _settings = [.. Setting.Common, .. settings];
+        KeyChecker.Check(_root, _settings);
+    }
+
+    public InputFile Open(string path, Place namedAt)
+    {
+        if (_inputs.Find(input => input.Name == path) is { } known)
+        {
+            return known;
+        }
+
+        try
+        {
+            _inputs.Add(_files.Open(path));
+            return _inputs[^1];
+        }
+        catch (InputException failure)
+        {
+            throw new InputException(namedAt, failure.Message);
+        }
+    }
+
+    public IReadOnlyList<string> ChoicesFor(string key) => SettingFor(key)!.Choices;
+
+    public string HelpFor(string key) => SettingFor(key)?.Help ?? "";
+
+    /// <summary>Gives an error of the library the place of the key that it is about.</summary>
+    public InputException Locate(ProblemException failure)
+    {
+        Entry entry = _root;
+        for (string rest = failure.Subject; rest.Length > 0;)
+        {
+            // A name may itself hold dots, as a column's can.
+            string[] parts = entry.Child(rest) is null ? rest.Split('.', 2) : [rest];
+            if (entry.Child(parts[0]) is not { } child)
+            {
+                break;
+            }
+
+            (entry, rest) = (child, parts.ElementAtOrDefault(1) ?? "");
+        }
+
+        entry = failure.Line > 0 ? entry.Child("value") ?? entry : entry;
+        Place place = failure.Line > 0 && entry.TextStart is { } start
+            ? start with { Line = start.Line + failure.Line - 1, Column = failure.Column + (failure.Line == 1 ? start.Column - 1 : 0) }
+            : entry.Place;
+        return new InputException(place, failure.Message);
+    }
+
+    // Patterns leave out the numbers of a list's tables; a * may cover a name with dots.
+    private Setting? SettingFor(string key)
+    {
+        string plain = string.Join('.', key.Split('.').Where(part => !int.TryParse(part, out _)));
+        return _settings.FirstOrDefault(setting => setting.Key == plain) ?? _settings.FirstOrDefault(setting => setting.Key.Split('*') is [var before, .., var after]
+            && after.Length > 0 && key.StartsWith(before, StringComparison.Ordinal) && key.EndsWith(after, StringComparison.Ordinal));
+    }
+}

@@ -1,0 +1,134 @@
+using System.Text.Json.Nodes;
+using Wellposed.Expressions;
+using Wellposed.Formats;
+using Wellposed.Formats.Text;
+
+namespace Wellposed.Jobs.Problems;
+
+/// <summary>The values that a number may take, and the words for them.</summary>
+internal sealed record Allowed(string Words, Func<double, bool> Holds)
+{
+    public static Allowed Finite { get; } = new("a number", double.IsFinite);
+
+    public static Allowed Bound { get; } = new("a number, or inf", value => !double.IsNaN(value));
+
+    public static Allowed Positive { get; } = new("a number above 0", value => value > 0 && double.IsFinite(value));
+
+    public static Allowed NotNegative { get; } = new("a number, 0 or more", value => value >= 0 && double.IsFinite(value));
+
+    public static Allowed Between(double least, double most) => new($"a number from {Wording.Show(least)} to {Wording.Show(most)}", value => value >= least && value <= most);
+
+    public static Allowed Whole(long least, long most) => new($"a whole number from {least} to {most}", value => double.IsInteger(value) && value >= least && value <= most);
+}
+
+/// <summary>Typed access to one table of a problem file. A table that is absent reads as empty. Defaults that are used are recorded.</summary>
+internal sealed class Section(ProblemFile problem, string path, Entry? entry, Func<JsonObject> resolved)
+{
+    public ProblemFile Problem => problem;
+
+    /// <summary>The dotted key of this table.</summary>
+    public string Path => path;
+
+    public bool Exists => entry is not null;
+
+    public IEnumerable<string> Keys => entry?.Table!.Keys ?? Enumerable.Empty<string>();
+
+    public Section this[string name] => Find(name) is { Table: null }
+        ? throw Wrong(name, $"a table, as in [{KeyOf(name)}]")
+        : new Section(problem, KeyOf(name), Find(name), () => (JsonObject)(resolved()[name] ??= new JsonObject()));
+
+    public string KeyOf(string name) => path.Length == 0 ? name : $"{path}.{name}";
+
+    public Entry? Find(string name) => entry?.Child(name);
+
+    public bool Has(string name) => Find(name) is not null;
+
+    /// <summary>The tables of <c>[[name]]</c>; a plain <c>[name]</c> counts as one.</summary>
+    public IReadOnlyList<Section> Tables(string name) => Find(name)?.Items is { } items
+        ? [.. items.Select((item, i) => item.Table is null
+            ? throw Wrong(name, $"tables, as in [[{KeyOf(name)}]]")
+            : new Section(problem, $"{KeyOf(name)}.{i + 1}", item, () => (JsonObject)resolved()[name]![i]!))]
+        : Has(name) ? [this[name]] : [];
+
+    public double? OptionalNumber(string name, Allowed? allowed = null) => Find(name) is { } found ? AsNumber(name, found, allowed ?? Allowed.Finite) : null;
+
+    public double Number(string name, Allowed? allowed = null) => OptionalNumber(name, allowed) ?? throw Missing(name);
+
+    public double Number(string name, double fallback, Allowed? allowed = null) => OptionalNumber(name, allowed) ?? Resolve(name, fallback);
+
+    public int Whole(string name, int fallback, int least, int most) => (int)Number(name, fallback, Allowed.Whole(least, most));
+
+    public long Seed(long fallback = 1) => (long)Number("seed", fallback, Allowed.Whole(0, 1L << 53));
+
+    /// <summary>A list of numbers; one number counts as a list.</summary>
+    public double[]? Numbers(string name, Allowed? allowed = null) =>
+        Find(name) is { } found ? [.. (found.Items ?? [found]).Select(item => AsNumber(name, item, allowed ?? Allowed.Finite))] : null;
+
+    public string? OptionalText(string name) => Find(name) is { } found ? AsText(name, found) : null;
+
+    public string Text(string name) => OptionalText(name) ?? throw Missing(name);
+
+    /// <summary>A list of strings; one string counts as a list.</summary>
+    public string[] Texts(string name) => Find(name) is { } found ? [.. (found.Items ?? [found]).Select(item => AsText(name, item))] : [];
+
+    public bool? OptionalFlag(string name) => Find(name) is { } found ? found.Value as bool? ?? throw Wrong(name, "true or false") : null;
+
+    public bool Flag(string name, bool fallback) => OptionalFlag(name) ?? (bool)(resolved()[name] = fallback)!;
+
+    /// <summary>One of the words that the kind lists for this key; by default the first.</summary>
+    public string Choice(string name, string? fallback = null)
+    {
+        IReadOnlyList<string> choices = problem.ChoicesFor(KeyOf(name));
+        string typed = OptionalText(name) ?? Resolve(name, fallback ?? choices[0]);
+        return choices.FirstOrDefault(choice => choice.Equals(typed, StringComparison.OrdinalIgnoreCase))
+            ?? throw Error(name, $"{KeyOf(name)} is \"{typed}\".{Wording.DidYouMean(typed, choices)} It may be {Wording.List(choices.Select(choice => $"\"{choice}\""), "or")}.");
+    }
+
+    /// <summary>The same as a member of an enum whose order is that of the words.</summary>
+    public T Choice<T>(string name)
+        where T : struct, Enum
+    {
+        string chosen = Choice(name);
+        return (T)Enum.ToObject(typeof(T), problem.ChoicesFor(KeyOf(name)).TakeWhile(choice => choice != chosen).Count());
+    }
+
+    /// <summary>A number, or a formula in quotes.</summary>
+    public Formula Formula(string name) => Find(name)?.Value switch
+    {
+        null => throw Missing(name),
+        string text => Parser.ParseFormula(text, KeyOf(name)),
+        double number when double.IsFinite(number) => number,
+        _ => throw Wrong(name, "a number, or a formula in quotes"),
+    };
+
+    /// <summary>Opens the file that a key names, relative to the problem file.</summary>
+    public InputFile File(string name) => problem.Open(Text(name), PlaceOf(name));
+
+    /// <summary>Records the value chosen for a key that the user left out.</summary>
+    public double Resolve(string name, double value)
+    {
+        resolved()[name] = new Entry(value, default).ToJson();
+        return value;
+    }
+
+    public string Resolve(string name, string value)
+    {
+        resolved()[name] = value;
+        return value;
+    }
+
+    public Place PlaceOf(string name) => (Find(name) ?? entry)?.Place ?? new Place(problem.Name);
+
+    public InputException Error(string name, string cause) => new(PlaceOf(name), cause);
+
+    public InputException Wrong(string name, string accepted) => Error(name, $"{KeyOf(name)} is {Find(name)}; it must be {accepted}.");
+
+    public InputException Missing(string name) => Error(name, $"The key '{KeyOf(name)}' is missing. {problem.HelpFor(KeyOf(name))}".TrimEnd());
+
+    private double AsNumber(string name, Entry found, Allowed allowed) => found.Value is double number && allowed.Holds(number)
+        ? number
+        : throw new InputException(found.Place, $"{KeyOf(name)} is {found}; it must be {allowed.Words}.");
+
+    // A column may well be called 2020.
+    private string AsText(string name, Entry found) => found.Value as string ?? (found.Value is double ? found.ToString() : throw Wrong(name, "text in quotes"));
+}

@@ -1,0 +1,71 @@
+using System.Text;
+using System.Text.Json.Nodes;
+using Wellposed.Formats.Tables;
+using Wellposed.Jobs.Reports;
+using Wellposed.Solvers;
+
+namespace Wellposed.Jobs.Results;
+
+/// <summary>What a job found, before anything is written.</summary>
+/// <param name="Status">A failed job has no answer, and so no tables.</param>
+/// <param name="StopReason">Why the solver stopped, as a sentence.</param>
+/// <param name="Report">The kind's part of the report.</param>
+internal sealed record Outcome(SolverStatus Status, string StopReason, Report Report)
+{
+    public IReadOnlyList<string> Warnings { get; init; } = [];
+
+    public long Iterations { get; init; }
+
+    /// <summary>Solving only, without reading or writing.</summary>
+    public double Seconds { get; init; }
+
+    /// <summary>The kind's own fields of <c>result.json</c>.</summary>
+    public JsonObject Fields { get; init; } = [];
+
+    public IReadOnlyList<OutputFile> Files { get; init; } = [];
+
+    /// <summary>The status as <c>result.json</c> spells it.</summary>
+    public string StatusWord => Status switch
+    {
+        SolverStatus.Converged => "converged",
+        SolverStatus.Interrupted => "interrupted",
+        _ => "not-converged",
+    };
+
+    public static Outcome Of(SolverResult result, double seconds, Report report) =>
+        new(result.Status, result.StopReason, report) { Warnings = result.Warnings, Iterations = result.Iterations, Seconds = seconds };
+
+    public static Outcome Failure(SolverResult result, double seconds) => Of(result, seconds, new Report("No answer was found."));
+
+    public static Outcome Simulated(double seconds, Report report) => new(SolverStatus.Converged, "The forward problem was solved.", report) { Seconds = seconds };
+}
+
+/// <summary>A file of a result.</summary>
+/// <param name="Name">Its path within the folder, with forward slashes.</param>
+/// <param name="Write">Writes its content.</param>
+internal sealed record OutputFile(string Name, Action<Stream> Write)
+{
+    public static OutputFile Text(string name, string text) => new(name, stream => stream.Write(Encoding.UTF8.GetBytes(text)));
+
+    public static OutputFile Csv(string name, IEnumerable<string> header, Action<CsvWriter> writeRows) => new(name, stream =>
+    {
+        using var csv = new CsvWriter(stream);
+        csv.Header(header);
+        writeRows(csv);
+    });
+
+    /// <summary>A CSV file of numbers, from columns of equal length.</summary>
+    public static OutputFile Columns(string name, params IReadOnlyList<(string Name, IReadOnlyList<double> Values)> columns) =>
+        Csv(name, columns.Select(column => column.Name), csv =>
+        {
+            for (int row = 0; row < columns[0].Values.Count; row++)
+            {
+                for (int column = 0; column < columns.Count; column++)
+                {
+                    csv.Cell(columns[column].Values[row]);
+                }
+
+                csv.EndRow();
+            }
+        });
+}

@@ -1,0 +1,103 @@
+using System.Text.Json.Nodes;
+using Wellposed.Formats;
+using Wellposed.Formats.Text;
+using Wellposed.Jobs.Reports;
+using Wellposed.Solvers;
+
+namespace Wellposed.Jobs.Results;
+
+/// <summary>Writes an outcome as <c>result.json</c>, <c>report.html</c>, figures and the kind's tables.</summary>
+internal static class ResultFolder
+{
+    public const int Format = 1;
+    public const string ResultName = "result.json";
+    public const string ReportName = "report.html";
+
+    public static string Version { get; } = typeof(ResultFolder).Assembly.GetName().Version!.ToString(3);
+
+    /// <summary>Returns the folder written to: a run with no answer goes to <c>failed/</c> if there are earlier results to spare.</summary>
+    public static string Write(string folder, Job job, Outcome outcome, int threads = 1)
+    {
+        if (outcome.Status == SolverStatus.Failed && File.Exists(Path.Combine(folder, ResultName)))
+        {
+            folder = Path.Combine(folder, "failed");
+        }
+
+        IReadOnlyList<OutputFile> files = Files(job, outcome);
+        RefuseToOverwrite(job.Problem.Inputs, files.Select(file => Path.Combine(folder, file.Name)));
+        StagedFiles.Write(folder, files, threads);
+        return folder;
+    }
+
+    /// <summary>Every file of a result, with <c>result.json</c> last, so that it is the last to appear.</summary>
+    public static IReadOnlyList<OutputFile> Files(Job job, Outcome outcome)
+    {
+        Dictionary<Figure, string> drawings = outcome.Report.Figures.Distinct().ToDictionary(figure => figure, FigureSvg.Render);
+        var stems = new HashSet<string>(StringComparer.OrdinalIgnoreCase);
+        List<OutputFile> files =
+        [
+            .. outcome.Files,
+            .. drawings.Select(drawing => OutputFile.Text($"{UniqueStem(drawing.Key.Name, stems)}.svg", drawing.Value)),
+            OutputFile.Text(ReportName, ReportPage.Render(Frame(job, outcome), outcome.Report, drawings)),
+        ];
+        JsonObject result = Describe(job, outcome);
+        result["files"] = Json.Texts(files.Select(file => file.Name));
+        return [.. files, new OutputFile(ResultName, stream => Json.Write(stream, result))];
+    }
+
+    /// <summary>The content of <c>result.json</c>.</summary>
+    public static JsonObject Describe(Job job, Outcome outcome) => Json.Object(
+    [
+        ("format", Format),
+        ("kind", job.Kind.Name),
+        ("status", outcome.StatusWord),
+        ("stop_reason", outcome.StopReason),
+        ("warnings", Json.Texts(outcome.Warnings)),
+        ("iterations", outcome.Iterations),
+        ("seconds", outcome.Seconds),
+        .. outcome.Fields.Select(field => (field.Key, field.Value?.DeepClone())),
+        ("version", Version),
+        ("settings", job.Problem.Resolved.DeepClone()),
+        ("inputs", Json.Object(job.Problem.Inputs.Select(input => (input.Name, (JsonNode?)new JsonObject { ["sha256"] = input.Sha256 })))),
+    ]);
+
+    public static void RefuseToOverwrite(IEnumerable<InputFile> inputs, IEnumerable<string> paths)
+    {
+        HashSet<string> kept = new(inputs.Select(input => input.FullPath).OfType<string>().Select(RealPath), OperatingSystem.IsLinux() ? StringComparer.Ordinal : StringComparer.OrdinalIgnoreCase);
+        if (paths.FirstOrDefault(path => File.Exists(path) && kept.Contains(RealPath(path))) is { } clash)
+        {
+            throw new InputException(new Place(clash), "This file is an input, and the results would replace it. Choose another folder with --out.");
+        }
+    }
+
+    /// <summary>The full path with every link in it followed.</summary>
+    public static string RealPath(string path)
+    {
+        var file = new FileInfo(Path.TrimEndingDirectorySeparator(Path.GetFullPath(path)));
+        return file.LinkTarget is not null ? RealPath(file.ResolveLinkTarget(returnFinalTarget: true)!.FullName)
+            : file.DirectoryName is { } parent ? Path.Combine(RealPath(parent), file.Name)
+            : file.FullName;
+    }
+
+    private static ReportFrame Frame(Job job, Outcome outcome) => new(
+        job.Title,
+        $"{job.Kind.Name} · {job.Problem.Name} · solved in {Wording.Show(outcome.Seconds, 2)} s by Wellposed {Version}",
+        outcome.Status switch { SolverStatus.Converged => Status.Converged, SolverStatus.Interrupted => Status.Interrupted, _ => Status.NotConverged },
+        outcome.StopReason,
+        outcome.Warnings,
+        [.. Json.Leaves(job.Problem.Resolved).Select(leaf => new Fact(leaf.Key, Brief(leaf.Value))).Where(fact => !fact.Value.Contains('\n', StringComparison.Ordinal))],
+        [.. job.Problem.Inputs.Select(input => new Fact(input.Name, input.Sha256))]);
+
+    private static string Brief(JsonNode? value) => value switch
+    {
+        JsonArray items => string.Join(", ", items.Take(10).Select(Brief)) + (items.Count > 10 ? $", … ({items.Count} in all)" : ""),
+        JsonValue plain when plain.TryGetValue(out double number) => Wording.Show(number, 10),
+        _ => value?.ToString() ?? "",
+    };
+
+    private static string UniqueStem(string name, HashSet<string> taken)
+    {
+        string stem = string.Concat(name.Take(60).Select(letter => char.IsLetterOrDigit(letter) || letter == '_' ? letter : '-'));
+        return Enumerable.Range(1, int.MaxValue - 1).Select(number => number == 1 ? stem : $"{stem}-{number}").First(taken.Add);
+    }
+}
