@@ -7,6 +7,7 @@ public sealed class OdeFit
 {
     // Trial points far from the answer are often stiff or explosive; they get a loose tolerance and few steps.
     private const double SearchTolerance = 1e-8;
+    private const double CoarseTolerance = 1e-5;
     private const int SearchSteps = 20_000;
 
     private readonly OdeSystem _system;
@@ -74,29 +75,46 @@ public sealed class OdeFit
         Box box = _system.SearchBounds;
         double[] first = [.. _system.Unknowns.Select((unknown, j) => unknown.Start is { } start ? unknown.ToSearch(start) : box.Lower[j] + (box.Width(j) / 2))];
         double[]? given = _system.Unknowns.Any(unknown => unknown.Start is not null) ? first : null;
-        if (_options.Search == GlobalSearch.MultiStart)
+        return _options.Search switch
         {
-            var options = new MultiStartOptions
-            {
-                Seed = _options.Seed,
-                MaxStarts = _options.MaxStarts,
-                Agreement = _options.Agreement,
-                Start = given,
-                Threads = _options.Threads,
-                Descent = new() { TargetValue = RoughTarget },
-            };
-            return new MultiStartSearch(options, _progress) { Logarithmic = [.. _system.Unknowns.Select(unknown => unknown.Logarithmic)] }
-                .Run(() => (_system.ResidualsAt(_rough).AsObjective(), CreateDescent(null)), cancellation);
-        }
-
-        if (_options.Search == GlobalSearch.None)
-        {
-            return CreateDescent(_progress)(first, cancellation);
-        }
-
-        SolverResult annealed = VeryFastAnnealing.Minimize(_system.ResidualsAt(_rough).AsObjective(), _options.Annealing with { Seed = _options.Seed, Start = given }, _progress, cancellation);
-        return annealed.Status == SolverStatus.Converged ? SolverLog.Chain(annealed, CreateDescent(_progress)(annealed.Estimate, cancellation)) : annealed;
+            GlobalSearch.MultiStart => FromManyStarts(given, cancellation),
+            GlobalSearch.Annealing => Anneal(given, cancellation),
+            _ => CreateDescent(_progress)(first, cancellation),
+        };
     }
+
+    private MultiStartResult FromManyStarts(double[]? first, CancellationToken cancellation)
+    {
+        var options = new MultiStartOptions
+        {
+            Seed = _options.Seed,
+            MaxStarts = _options.MaxStarts,
+            Agreement = _options.Agreement,
+            Start = first,
+            Threads = _options.Threads,
+            Descent = new() { TargetValue = RoughTarget },
+        };
+        return new MultiStartSearch(options, _progress) { Logarithmic = [.. _system.Unknowns.Select(unknown => unknown.Logarithmic)] }
+            .Run(() => (CoarseObjective(), CreateDescent(null)), cancellation);
+    }
+
+    // One descent cannot tell a false minimum from the best, so unless it fits exactly a multi-start checks it.
+    private SolverResult Anneal(double[]? start, CancellationToken cancellation)
+    {
+        SolverResult annealed = VeryFastAnnealing.Minimize(CoarseObjective(), _options.Annealing with { Seed = _options.Seed, Start = start }, _progress, cancellation);
+        SolverResult descended = annealed.Status == SolverStatus.Converged ? SolverLog.Chain(annealed, CreateDescent(_progress)(annealed.Estimate, cancellation)) : annealed;
+        if (descended.Status != SolverStatus.Converged || descended.Value <= RoughTarget || _options.Local != LocalMethod.LevenbergMarquardt)
+        {
+            return descended;
+        }
+
+        MultiStartResult check = FromManyStarts(descended.Estimate, cancellation);
+        return check.Value >= 0.999 * descended.Value ? descended
+            : SolverLog.Chain(descended, check with { StopReason = $"Annealing ended in a false minimum, so a multi-start followed. {check.StopReason}" });
+    }
+
+    // For comparing points, as annealing and the choice of starts do, a few digits are enough.
+    private IObjective CoarseObjective() => _system.ResidualsAt(_rough with { Tolerance = Math.Max(CoarseTolerance, _rough.Tolerance) }).AsObjective();
 
     private Descent CreateDescent(IProgress<SolverProgress>? progress)
     {

@@ -120,6 +120,9 @@ public sealed class OdeSystem
     /// <summary>The same observables with other measurements, without compiling again.</summary>
     internal OdeSystem WithData(IReadOnlyList<Observable> observables) => new(Problem with { Observables = observables }, Integrator, Compiled);
 
+    /// <summary>The same problem integrated another way, without compiling again.</summary>
+    internal OdeSystem With(IntegratorOptions integrator) => new(Problem, integrator, Compiled);
+
     /// <summary>Each observable's model value at its own times.</summary>
     internal double[][] Predict(ReadOnlySpan<double> unknowns)
     {

@@ -1,0 +1,82 @@
+using System.Diagnostics;
+using System.Globalization;
+using System.Runtime.InteropServices;
+using System.Text.Json.Nodes;
+
+namespace Wellposed.Benchmarks;
+
+/// <summary>One run of a program: its wall time, peak memory and standard output.</summary>
+internal sealed record ProgramRun(double Seconds, double Megabytes, string Output)
+{
+    public JsonNode Json => JsonNode.Parse(Output)!;
+}
+
+/// <summary>What all suites share: timing, running peers and the packed tool, and printing Markdown tables.</summary>
+internal sealed class Bench : IDisposable
+{
+    /// <summary>Debian's own, which has its SciPy.</summary>
+    public const string Python = "/usr/bin/python3";
+
+    public static string Root { get; } = Path.GetFullPath(Path.Combine(AppContext.BaseDirectory, "../../../../.."));
+
+    public string Scratch { get; } = Directory.CreateTempSubdirectory("wellposed-bench-").FullName;
+
+    /// <summary>The tool as users get it, packed and installed; or the one that WELLPOSED_TOOL names.</summary>
+    public string Tool => field ??= Environment.GetEnvironmentVariable("WELLPOSED_TOOL") ?? InstallTool();
+
+    public static string Peer(string name) => Path.Combine(Root, "benchmarks", "peers", name);
+
+    public static string Hardware()
+    {
+        string? model = File.Exists("/proc/cpuinfo") ? File.ReadLines("/proc/cpuinfo").FirstOrDefault(line => line.StartsWith("model name", StringComparison.Ordinal)) : null;
+        return $"{model?.Split(':')[1].Trim()}, {Environment.ProcessorCount} cores, {System.Numerics.Vector<double>.Count} doubles a vector, {RuntimeInformation.FrameworkDescription}";
+    }
+
+    /// <summary>The shortest of several timings, in seconds.</summary>
+    public static double Best(int repeats, Action work) => Enumerable.Range(0, repeats).Min(_ =>
+    {
+        long start = Stopwatch.GetTimestamp();
+        work();
+        return Stopwatch.GetElapsedTime(start).TotalSeconds;
+    });
+
+    public static double Median(IEnumerable<double> values) => values.Order().ToArray() is var sorted ? (sorted[(sorted.Length - 1) / 2] + sorted[sorted.Length / 2]) / 2 : 0;
+
+    public static double[] Numbers(JsonNode? list) => [.. list!.AsArray().Select(item => (double)item!)];
+
+    public static string Time(double seconds) => seconds < 1 ? $"{Wording.Show(1000 * seconds, 3)} ms" : $"{Wording.Show(seconds, 3)} s";
+
+    public static void Header(params string[] names) => Console.WriteLine($"\n| {string.Join(" | ", names)} |\n|{string.Concat(names.Select(_ => "---|"))}");
+
+    public static void Row(params object[] cells) =>
+        Console.WriteLine($"| {string.Join(" | ", cells.Select(cell => cell is double number ? Wording.Show(number, 3) : cell))} |");
+
+    /// <summary>Runs a program in the scratch folder, under GNU time for its peak memory.</summary>
+    public ProgramRun Run(string program, params string[] arguments)
+    {
+        string memory = Path.Combine(Scratch, "peak-memory");
+        var info = new ProcessStartInfo("/usr/bin/time", ["-f", "%M", "-o", memory, program, .. arguments]) { WorkingDirectory = Scratch, RedirectStandardOutput = true, RedirectStandardError = true };
+        long start = Stopwatch.GetTimestamp();
+        using Process process = Process.Start(info)!;
+        Task<string> errors = process.StandardError.ReadToEndAsync();
+        string output = process.StandardOutput.ReadToEnd();
+        process.WaitForExit();
+        double seconds = Stopwatch.GetElapsedTime(start).TotalSeconds;
+        return process.ExitCode == 0
+            ? new ProgramRun(seconds, double.Parse(File.ReadLines(memory).Last(), CultureInfo.InvariantCulture) / 1024, output)
+            : throw new InvalidOperationException($"{program} {string.Join(' ', arguments)} exited with {process.ExitCode}: {output}{errors.Result}");
+    }
+
+    public ProgramRun Fastest(int repeats, string program, params string[] arguments) => Enumerable.Range(0, repeats).Select(_ => Run(program, arguments)).MinBy(run => run.Seconds)!;
+
+    public JsonNode Result(string folder) => JsonNode.Parse(File.ReadAllText(Path.Combine(Scratch, folder, "result.json")))!;
+
+    public void Dispose() => Directory.Delete(Scratch, recursive: true);
+
+    private string InstallTool()
+    {
+        Run("dotnet", "pack", Path.Combine(Root, "src", "Wellposed.Cli"), "--output", "packages", "--disable-build-servers");
+        Run("dotnet", "tool", "install", "Wellposed.Tool", "--tool-path", "tool", "--source", "packages");
+        return Path.Combine(Scratch, "tool", "wellposed");
+    }
+}

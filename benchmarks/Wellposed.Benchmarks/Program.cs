@@ -1,0 +1,23 @@
+using Wellposed;
+using Wellposed.Benchmarks;
+
+var suites = new Dictionary<string, Action<Bench>>
+{
+    ["ode"] = OdeBenchmarks.Speed,
+    ["ode-command"] = OdeBenchmarks.WholeCommand,
+};
+if (args.Except(suites.Keys).FirstOrDefault() is { } unknown)
+{
+    Console.Error.WriteLine($"There is no suite '{unknown}'; there are {Wording.List(suites.Keys)}.");
+    return 2;
+}
+
+using var bench = new Bench();
+Console.WriteLine(Bench.Hardware());
+foreach (string name in args.Length > 0 ? args : [.. suites.Keys])
+{
+    Console.WriteLine($"\n### {name}");
+    suites[name](bench);
+}
+
+return 0;
