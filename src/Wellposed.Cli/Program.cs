@@ -3,7 +3,7 @@ using System.Runtime.InteropServices;
 using Wellposed.Cli;
 
 CultureInfo.DefaultThreadCurrentCulture = CultureInfo.InvariantCulture;
-WarmUp.Begin(args);
+using var profile = StartupProfile.Begin(args);
 using var interruption = new CancellationTokenSource();
 using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop);
 using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop);

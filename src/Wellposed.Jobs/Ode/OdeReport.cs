@@ -68,7 +68,8 @@ internal sealed class OdeReport(OdeSetup setup, OdeTables tables)
         yield return ConvergenceChart.Of(fit.History, "sum of squares", fit.StartValues.Count > 0 ? "Descent of the best start" : "Descent");
         if (fit.StartValues.Count > 1)
         {
-            double[] sorted = [.. fit.StartValues.Order()];
+            // Rounded, so that the axis does not magnify differences that count as agreement.
+            double[] sorted = [.. fit.StartValues.Order().Select(value => value <= 1.0001 * fit.StartValues.Min() ? fit.StartValues.Min() : value)];
             Series points = new("", [.. sorted.Select((_, i) => i + 1.0)], sorted, SeriesStyle.Points);
             yield return new Chart("starts", "Where each start ended", new Axis("starts, best first"), new Axis("sum of squares", Logarithmic: sorted[0] > 0), [points])
             {

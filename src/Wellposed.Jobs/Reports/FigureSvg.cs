@@ -10,12 +10,4 @@ internal static class FigureSvg
         CorrelationFigure correlations => CorrelationDrawing.Render(correlations),
         _ => throw new ArgumentException($"There is no drawing for a {figure.GetType().Name}.", nameof(figure)),
     };
-
-    /// <summary>Draws a tiny chart, so that a spare thread loads and compiles the drawing code while the solver works.</summary>
-    public static void WarmUp()
-    {
-        double[] values = [1, 20];
-        Series[] series = [new("a", values, values, SeriesStyle.LineAndPoints), new("b", values, values, SeriesStyle.Band) { Upper = values }];
-        _ = Render(new Chart("warm-up", "Warm-up", new Axis("x"), new Axis("y", Logarithmic: true), series) { Guides = [new Guide(2)] });
-    }
 }

@@ -7,12 +7,13 @@ public sealed class OdeFit
 {
     // Trial points far from the answer are often stiff or explosive; they get a loose tolerance and few steps.
     private const double SearchTolerance = 1e-8;
-    private const double CoarseTolerance = 1e-5;
+    private const double CoarseTolerance = 1e-4;
     private const int SearchSteps = 20_000;
 
     private readonly OdeSystem _system;
     private readonly OdeFitOptions _options;
     private readonly IProgress<SolverProgress>? _progress;
+    private readonly IntegratorOptions _coarse;
     private readonly IntegratorOptions _rough;
     private readonly double _dataSize;
 
@@ -25,6 +26,7 @@ public sealed class OdeFit
             Tolerance = Math.Max(SearchTolerance, system.Integrator.Tolerance),
             MaxSteps = Math.Min(system.Integrator.MaxSteps, Math.Max(SearchSteps, system.Integrator.MaxSteps / 50)),
         };
+        _coarse = _rough with { Tolerance = Math.Max(CoarseTolerance, _rough.Tolerance) };
         _dataSize = system.Measurements.Sum(measurement => Math.Pow(system.Problem.Observables[measurement.Observable].Size(measurement.Index), 2));
     }
 
@@ -114,7 +116,7 @@ public sealed class OdeFit
     }
 
     // For comparing points, as annealing and the choice of starts do, a few digits are enough.
-    private IObjective CoarseObjective() => _system.ResidualsAt(_rough with { Tolerance = Math.Max(CoarseTolerance, _rough.Tolerance) }).AsObjective();
+    private IObjective CoarseObjective() => _system.ResidualsAt(_coarse).AsObjective();
 
     private Descent CreateDescent(IProgress<SolverProgress>? progress)
     {
@@ -125,9 +127,17 @@ public sealed class OdeFit
             return (start, cancellation) => MinimalErrorDescent.Minimize(objective, start, settings, progress, cancellation);
         }
 
-        var model = new GaussNewtonModel(_system.ResidualsAt(_rough));
-        var options = new LevenbergMarquardtOptions { TargetValue = RoughTarget, Tolerance = 1e-8, MaxIterations = _options.MaxIterations ?? 500 };
-        return (start, cancellation) => LevenbergMarquardt.Minimize(model, start, options, progress, cancellation);
+        // Most of the way down is made with cheap, coarse solves. Differences would drown in their error.
+        bool twoStages = !_system.Compiled.Switches.HidesSensitivities && _options.MaxIterations is null;
+        (GaussNewtonModel coarse, GaussNewtonModel rough) = (new(_system.ResidualsAt(_coarse)), new(_system.ResidualsAt(_rough)));
+        LevenbergMarquardtOptions first = Settings(_coarse) with { Tolerance = 1e-5, MaxIterations = 200 };
+        LevenbergMarquardtOptions second = Settings(_rough) with { Tolerance = 1e-8, MaxIterations = _options.MaxIterations ?? 500 };
+        return (start, cancellation) =>
+        {
+            SolverResult? near = twoStages ? LevenbergMarquardt.Minimize(coarse, start, first, progress, cancellation) : null;
+            SolverResult result = LevenbergMarquardt.Minimize(rough, near?.Estimate ?? start, second with { IsNear = near?.Status == SolverStatus.Converged }, progress, cancellation);
+            return near is null ? result : SolverLog.Chain(near, result);
+        };
     }
 
     // A limit that the user set on the iterations is not stretched by refining.
@@ -139,10 +149,16 @@ public sealed class OdeFit
             return search;
         }
 
-        var options = new LevenbergMarquardtOptions { TargetValue = _options.TargetValue ?? (1e-26 * _dataSize) };
-        SolverResult refined = LevenbergMarquardt.Minimize(_system.ResidualsAt(_system.Integrator), search.Estimate, options, null, cancellation);
+        SolverResult refined = LevenbergMarquardt.Minimize(_system.ResidualsAt(_system.Integrator), search.Estimate, Settings(_system.Integrator) with { IsNear = true }, null, cancellation);
         return refined.Status == SolverStatus.Failed ? search
             : SolverLog.Chain(search, refined.Status == search.Status && search is MultiStartResult ? refined with { StopReason = search.StopReason } : refined);
+    }
+
+    private LevenbergMarquardtOptions Settings(IntegratorOptions integrator)
+    {
+        bool adaptive = _system.Problem.Model.States.Count > 0 && integrator.Method != IntegratorMethod.Rk4;
+        double error = (adaptive ? 0.01 * integrator.Tolerance : 1e-16) * Math.Sqrt(_dataSize);
+        return new LevenbergMarquardtOptions { ResidualError = error, TargetValue = _options.TargetValue ?? (error * error) };
     }
 
     // The sum of squares that the error of integration alone would leave.

@@ -2,32 +2,122 @@ using System.Runtime.ExceptionServices;
 
 namespace Wellposed.Numerics;
 
-/// <summary>Runs independent pieces of work on several threads.</summary>
-internal static class Workers
+/// <summary>
+/// Runs independent pieces of work on the calling thread and on pool threads. Unlike <see cref="Parallel"/> it does not
+/// allocate once made, so solvers can use it in every iteration. One call at a time.
+/// </summary>
+/// <param name="threads">0 uses all cores.</param>
+internal sealed class Workers(int threads) : IThreadPoolWorkItem
 {
+    private readonly object _finished = new();
+    private Action<int>? _body;
+    private Exception? _failure;
+    private int _count;
+    private int _unclaimed;
+    private int _unfinished;
+    private int _helpers;
+
     /// <summary>The threads to use when so many were asked for; 0 asks for all cores.</summary>
     public static int Count(int requested) => requested > 0 ? requested : Environment.ProcessorCount;
 
-    /// <summary>Calls the body for 0 to count - 1. An exception comes through as itself.</summary>
-    public static void For(int count, int threads, Action<int> body)
+    public static void For(int count, int threads, Action<int> body) => new Workers(threads).For(count, body);
+
+    /// <summary>Calls the body for 0 to count - 1, begun in that order. An exception ends the work and comes through as itself.</summary>
+    public void For(int count, Action<int> body)
     {
-        if (Count(threads) == 1 || count == 1)
+        (_body, _failure, _count, _unfinished) = (body, null, count, count);
+        Interlocked.Exchange(ref _unclaimed, count);
+        for (int needed = Math.Min(Count(threads), count) - 1 - Volatile.Read(ref _helpers); needed > 0; needed--)
         {
-            for (int i = 0; i < count; i++)
+            Interlocked.Increment(ref _helpers);
+            ThreadPool.UnsafeQueueUserWorkItem(this, preferLocal: false);
+        }
+
+        Work();
+        for (var spin = default(SpinWait); Volatile.Read(ref _unfinished) > 0 && spin.Count < 200;)
+        {
+            spin.SpinOnce(sleep1Threshold: -1);
+        }
+
+        lock (_finished)
+        {
+            while (Volatile.Read(ref _unfinished) > 0)
             {
-                body(i);
+                Monitor.Wait(_finished);
+            }
+        }
+
+        if (_failure is not null)
+        {
+            ExceptionDispatchInfo.Throw(_failure);
+        }
+    }
+
+    // A helper lingers a moment, since solvers call again at once and waking a thread takes longer than many a piece.
+    void IThreadPoolWorkItem.Execute()
+    {
+        do
+        {
+            for (var spin = default(SpinWait); spin.Count < 100; spin.SpinOnce(sleep1Threshold: -1))
+            {
+                if (Work())
+                {
+                    spin.Reset();
+                }
             }
 
-            return;
+            Interlocked.Decrement(ref _helpers);
+        }
+        while (Volatile.Read(ref _unclaimed) > 0 && Rejoin());
+    }
+
+    private bool Rejoin()
+    {
+        if (Interlocked.Increment(ref _helpers) < Count(threads))
+        {
+            return true;
         }
 
+        Interlocked.Decrement(ref _helpers);
+        return false;
+    }
+
+    // A claimed piece keeps its call open, so the fields read after claiming belong to that call.
+    private bool Work()
+    {
+        bool worked = false;
+        for (int left; (left = Volatile.Read(ref _unclaimed)) > 0;)
+        {
+            if (Interlocked.CompareExchange(ref _unclaimed, left - 1, left) == left)
+            {
+                worked = true;
+                RunPiece(_count - left);
+            }
+        }
+
+        return worked;
+    }
+
+    private void RunPiece(int index)
+    {
         try
         {
-            Parallel.For(0, count, new ParallelOptions { MaxDegreeOfParallelism = Count(threads) }, body);
+            if (_failure is null)
+            {
+                _body!(index);
+            }
         }
-        catch (AggregateException failure)
+        catch (Exception failure)
         {
-            ExceptionDispatchInfo.Throw(failure.InnerExceptions[0]);
+            Interlocked.CompareExchange(ref _failure, failure, null);
+        }
+
+        if (Interlocked.Decrement(ref _unfinished) == 0)
+        {
+            lock (_finished)
+            {
+                Monitor.Pulse(_finished);
+            }
         }
     }
 }

@@ -7,7 +7,7 @@ internal sealed class GaussNewtonModel
 {
     // A step covers at most this share of the way to a distant bound. Landing on one at once often
     // switches other parameters off (a rate of 0), and the descent never recovers.
-    private const double ShareOfWayToBound = 0.9;
+    private const double ShareOfWayToBound = 0.7;
 
     private readonly ILeastSquaresProblem _problem;
     private readonly bool _cheapJacobian;

@@ -11,6 +11,12 @@ public sealed record LevenbergMarquardtOptions
 
     /// <summary>It stops at a sum of squares below this.</summary>
     public double TargetValue { get; init; }
+
+    /// <summary>The length of the error in computed residuals, as from an integrator. It stops when a step would change them by less.</summary>
+    public double ResidualError { get; init; }
+
+    /// <summary>The start is a minimum found at a lower accuracy, so the first step needs next to no damping.</summary>
+    internal bool IsNear { get; init; }
 }
 
 /// <summary>Levenberg-Marquardt in a box: the method of choice for small least-squares problems from a fair start.</summary>
@@ -34,7 +40,7 @@ public static class LevenbergMarquardt
             return log.CannotStart([.. model.Point]);
         }
 
-        double damping = 1e-2;
+        double damping = options.IsNear ? 1e-10 : 1e-4;
         double growth = 2;
         double promise = model.PlanStep(LeastDamping);
         int idleSteps = 0;
@@ -42,7 +48,7 @@ public static class LevenbergMarquardt
         {
             log.Record(iteration, model.Cost, model.Point);
             string? reason = model.Cost <= options.TargetValue ? "The model fits the data to the accuracy of the computation."
-                : promise <= options.Tolerance * model.Size ? "No step can lower the misfit further."
+                : promise <= (options.Tolerance * model.Size) + (options.ResidualError * options.ResidualError) ? "No step can lower the misfit further."
                 : idleSteps > 5 || damping > MostDamping ? "The misfit no longer falls."
                 : null;
             if (reason is not null)
@@ -62,7 +68,7 @@ public static class LevenbergMarquardt
             log.Evaluations++;
 
             // The last digits of the minimum are found by the gradient, which is more exact than the cost.
-            double noise = CostNoise * model.Size;
+            double noise = (CostNoise * model.Size) + (options.ResidualError * Math.Sqrt(model.Size));
             bool withinNoise = predicted < noise && Math.Abs(gain) < noise;
             if ((withinNoise || gain > 1e-4 * predicted) && model.Accept())
             {

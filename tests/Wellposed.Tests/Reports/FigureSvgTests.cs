@@ -118,7 +118,6 @@ public class FigureSvgTests
         {
             var before = CultureInfo.CurrentCulture;
             CultureInfo.CurrentCulture = commas;
-            FigureSvg.WarmUp();
             string drawn = FigureSvg.Render(figures[i % figures.Length]);
             CultureInfo.CurrentCulture = before;
             Assert.Equal(expected[i % figures.Length], drawn);
