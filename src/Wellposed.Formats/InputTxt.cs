@@ -38,6 +38,8 @@ internal sealed class InputTxt(string fileName)
 
     private readonly List<(double[] Values, int Line)> _lines = [];
 
+    private readonly HashSet<char> _decimalMarks = [];
+
     public string FileName => fileName;
 
     public bool IsSynthetic => this[InputItem.Synthetic][0] == 1;
@@ -96,8 +98,9 @@ internal sealed class InputTxt(string fileName)
         }
 
         double[] values = [.. Words(text).Select(word => TryNumber(word, out double value) ? value : throw new InputException(place, $"'{word}' is not a number; this line holds {NextMeaning}, split by spaces."))];
-        string? fault = values.Length != NextLength ? $"It needs {Wording.Count(NextLength, "number")}, but has {values.Length}." : Fault(values);
+        string? fault = values.Length != NextLength ? $"It needs {Wording.Count(NextLength, "number")}, but has {values.Length}." : Ambiguity(Words(text)) ?? Fault(values);
         _lines.Add(fault is null ? (values, line) : throw new InputException(place, $"This line holds {NextMeaning}. {fault}"));
+        _decimalMarks.UnionWith(Words(text).Where(word => !MayBeGrouped(word)).SelectMany(word => word).Where(letter => letter is '.' or ','));
     }
 
     public override string ToString() => string.Concat(_lines.Select(line => string.Join(' ', line.Values.Select(value => Wording.Show(value, 15))) + "\n"));
@@ -107,9 +110,16 @@ internal sealed class InputTxt(string fileName)
     // Numbers are split by spaces, so a comma inside one can only be its decimal mark.
     private static bool TryNumber(string word, out double value) => NumberText.TryParse(word.Replace(',', '.'), decimalComma: false, out value);
 
+    // Like 4,300 or 12.500.
+    private static bool MayBeGrouped(string word) => word is [>= '1' and <= '9', ..] and [.., '.' or ',', _, _, _] && word.Length <= 7 && word.Count(char.IsAsciiDigit) == word.Length - 1;
+
     private static string? Whole(double[] values, int least, int most) =>
         values.Where(value => !double.IsInteger(value) || value < least || value > most).Select(value => $"{Wording.Show(value)} is not a whole number from {least} to {most}.").FirstOrDefault()
         ?? (values.Distinct().Count() < values.Length ? "A number is repeated." : null);
+
+    private string? Ambiguity(string[] words) => words.Where(word => MayBeGrouped(word) && _decimalMarks.Count > 0 && !_decimalMarks.Contains(word[^4]))
+        .Select(word => $"'{word}' is ambiguous, since earlier lines have the decimal mark '{_decimalMarks.First()}'. Write {word.Remove(word.Length - 4, 1)} or {word.Replace(word[^4], _decimalMarks.First())}.")
+        .FirstOrDefault();
 
     private string? Fault(double[] values) => Next switch
     {

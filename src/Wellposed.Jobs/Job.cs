@@ -38,6 +38,13 @@ internal sealed class Job
     public static Job Load(InputFile file, IFileSource files, IReadOnlyList<Override> overrides)
     {
         string text = file.ReadText();
+        if (!text.Contains('=', StringComparison.Ordinal) && (!InputTxt.Recognises(text) || file.Name.EndsWith(".csv", StringComparison.OrdinalIgnoreCase)))
+        {
+            throw new InputException(new Place(file.Name), string.IsNullOrWhiteSpace(text)
+                ? "The file is empty. 'wellposed new' lists problem files to start from."
+                : "This is not a problem file. A table of data is named in one, as data.file; 'wellposed new' lists some to start from.");
+        }
+
         Entry root = InputTxt.Recognises(text) ? InputTxtProblem.Translate(InputTxt.Parse(text, file.Name), overrides) : TomlReader.Read(text, file.Name);
         foreach (Override change in overrides)
         {

@@ -29,6 +29,10 @@ internal sealed class ObservableReader(ProblemFile problem, TimeAxis time)
             : throw problem["truth"].Missing("times")),
     ];
 
+    /// <summary>The columns that the observables read, or their own names if two would clash in one table.</summary>
+    public IEnumerable<string> ColumnNames() =>
+        Names().Select(name => Options(name).OptionalText("column") ?? name).Distinct().ToArray() is var columns && columns.Length == Names().Count() ? columns : Names();
+
     public string? UnitOf(string name) => Options(name).OptionalText("unit");
 
     /// <summary>The row that a faulty measurement came from.</summary>
@@ -57,6 +61,11 @@ internal sealed class ObservableReader(ProblemFile problem, TimeAxis time)
     private Observable FromLists(string name)
     {
         Section options = Options(name);
+        if (options.Find("sigma")?.Value is string)
+        {
+            throw options.Wrong("sigma", "a number, since the measurements are a list and have no columns");
+        }
+
         double[] values = options.Numbers("data")!;
         double[] times = TimeList.Read(options) ?? TimeList.Read(_data) ?? throw options.Missing("times");
         return times.Length == values.Length

@@ -18,6 +18,7 @@ internal sealed class OdeKind : IKind
         var setup = new OdeSetup(problem, makeData: false);
         OdeFitOptions options = OdeSettings.ReadFit(problem["method"], 0);
         problem.Warnings.AddRange(FitDiagnosis.Foresee(setup.System));
+        _ = problem["output"].Flag("gnuplot", false);
         if (setup.System.Unknowns.Count == 0)
         {
             problem.Warnings.Add("No parameter has a range, so this problem can be simulated but not fitted.");

@@ -59,7 +59,10 @@ internal static class OdeSettings
     public static IntegratorOptions ReadIntegrator(Section method)
     {
         var usual = new IntegratorOptions();
-        return method.Choice<IntegratorMethod>("integrator") == IntegratorMethod.Rk4
+        bool fixedStep = method.Choice<IntegratorMethod>("integrator") == IntegratorMethod.Rk4;
+        WarnUnless(fixedStep, method, "integrator = \"rk4\"", "step");
+        WarnUnless(!fixedStep, method, "integrator = \"auto\"", "tolerance", "max_steps");
+        return fixedStep
             ? usual with { Method = IntegratorMethod.Rk4, Step = method.Number("step", usual.Step, Allowed.Positive) }
             : usual with
             {
@@ -79,6 +82,10 @@ internal static class OdeSettings
             TargetValue = method.OptionalNumber("target", Allowed.NotNegative),
             Threads = threads,
         };
+
+        // An input.txt must state its temperatures, whatever the method.
+        WarnUnless(usual.Search == GlobalSearch.Annealing || method.Problem["input"].Exists, method, "name = \"annealing\"", "max_temperature", "min_temperature", "annealing_steps");
+        WarnUnless(usual.Search == GlobalSearch.MultiStart, method, "name = \"multistart\"", "starts", "agreement");
         return usual.Search switch
         {
             GlobalSearch.MultiStart => usual with
@@ -90,6 +97,9 @@ internal static class OdeSettings
             _ => usual,
         };
     }
+
+    private static void WarnUnless(bool used, Section method, string condition, params string[] names) =>
+        method.Problem.Warnings.AddRange(names.Where(name => !used && method.Has(name)).Select(name => $"{method.KeyOf(name)} is ignored: it applies only with method.{condition}."));
 
     private static AnnealingOptions ReadAnnealing(Section method, AnnealingOptions usual) => new()
     {

@@ -65,14 +65,22 @@ internal sealed class OdeTables(OdeSetup setup, double[] unknowns)
     public OutputFile States() => StatesFile("states.csv", setup.System.Simulate(unknowns, [.. _dataTimes.Prepend(setup.System.Problem.Start).Distinct()]));
 
     /// <summary>The measurements as a table that <c>data.file</c> can name: a column for each observable, a row for each time and replicate.</summary>
-    public OutputFile Data() => OutputFile.Csv("data.csv", [setup.Time.Column, .. setup.Observables.Select(observable => observable.Name)], csv =>
+    public OutputFile Data() => OutputFile.Csv("data.csv", [setup.Time.Column, .. setup.Data.ColumnNames()], csv =>
     {
         ILookup<double, double>[] columns = [.. setup.Observables.Select(observable => observable.Times.Zip(observable.Values).ToLookup(pair => pair.First, pair => pair.Second))];
         foreach (double time in _dataTimes)
         {
             for (int replicate = 0; replicate < columns.Max(column => column[time].Count()); replicate++)
             {
-                csv.Cell(time);
+                if (setup.Time.DateText(time) is { } date)
+                {
+                    csv.Cell(date);
+                }
+                else
+                {
+                    csv.Cell(time);
+                }
+
                 Array.ForEach(columns, column => csv.Cell(column[time].Skip(replicate).FirstOrDefault(double.NaN)));
                 csv.EndRow();
             }

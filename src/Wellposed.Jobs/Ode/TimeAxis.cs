@@ -10,6 +10,7 @@ internal sealed class TimeAxis
 
     private readonly Section _data;
     private readonly string? _unit;
+    private readonly bool _startsOnADate;
     private DateTime? _origin;
     private bool _dated;
 
@@ -18,6 +19,7 @@ internal sealed class TimeAxis
         _data = problem["data"];
         _unit = _data.OptionalText("time_unit");
         _origin = AsDate(problem.Top, "start");
+        _startsOnADate = _origin is not null;
         Start = _origin is null ? problem.Top.Number("start", 0) : 0;
         Column = _data.OptionalText("time") ?? "t";
     }
@@ -50,6 +52,27 @@ internal sealed class TimeAxis
 
     /// <summary>A time in a key, as a number or a date.</summary>
     public double? TimeAt(Section section, string name) => _origin is not null && AsDate(section, name) is { } date ? Elapsed(date) : section.OptionalNumber(name);
+
+    /// <summary>A time as a date, to the millisecond, if <c>start</c> is one: tables must then hold dates.</summary>
+    public string? DateText(double time)
+    {
+        if (!_startsOnADate)
+        {
+            return null;
+        }
+
+        // Bisection inverts every unit, the calendar's uneven months too.
+        (long low, long high) = (0, DateTime.MaxValue.Ticks / TimeSpan.TicksPerMillisecond);
+        while (low < high)
+        {
+            long middle = (low + high) / 2;
+            (low, high) = Elapsed(At(middle).AddMicroseconds(500)) < time ? (middle + 1, high) : (low, middle);
+        }
+
+        return At(low).ToString(At(low).TimeOfDay == TimeSpan.Zero ? "yyyy-MM-dd" : "yyyy-MM-dd HH:mm:ss.FFF", System.Globalization.CultureInfo.InvariantCulture);
+
+        static DateTime At(long milliseconds) => new(milliseconds * TimeSpan.TicksPerMillisecond);
+    }
 
     private static DateTime? AsDate(Section section, string name) => section.Find(name)?.Value switch
     {

@@ -36,6 +36,11 @@ internal static class StagedFiles
     /// <summary>Fails now, rather than after a long solve, if the folder cannot be made or written to. Leaves nothing behind.</summary>
     public static void RequireWritable(string folder)
     {
+        if (folder.Length == 0)
+        {
+            throw new InputException(new Place("--out"), "The folder's name is empty; the current folder is \".\".");
+        }
+
         try
         {
             string existing = Path.GetFullPath(folder);
