@@ -64,7 +64,8 @@ internal sealed class AdjointObjective : IObjective
         gradient.Clear();
         foreach ((int constant, int unknown) in _system.Compiled.PreludeSlopes)
         {
-            gradient[unknown] += byConstant[constant] * _simulation.ConstantSlope(constant, unknown) * _system.SearchSlope(unknown, _values[unknown]);
+            // A switch that is never reached may lie at infinity, with an infinite slope.
+            gradient[unknown] += byConstant[constant] == 0 ? 0 : byConstant[constant] * _simulation.ConstantSlope(constant, unknown) * _system.SearchSlope(unknown, _values[unknown]);
         }
 
         return cost;

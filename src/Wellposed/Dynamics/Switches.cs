@@ -16,6 +16,14 @@ internal sealed class Switches
             bool kinks = node.Operation is Operation.Min or Operation.Max || node.Function?.Name == "abs";
             if (!jumps && !kinks)
             {
+                // A smooth pulse, such as exp(-((t - t1) / w)^2), is seen by stopping at its centre.
+                bool peaks = (node.Operation == Operation.Power && node.B.IsConstant) || (node.Operation == Operation.Multiply && node.A == node.B)
+                    || node.Function?.Name is "tanh" or "cosh";
+                if (peaks && !onStates.Contains(node) && LinearRoot(graph, node.A, time) is { } centre)
+                {
+                    Times.Add(centre);
+                }
+
                 continue;
             }
 

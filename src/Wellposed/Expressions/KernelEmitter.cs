@@ -12,6 +12,9 @@ internal sealed class KernelEmitter
     // Argument 0 is an unused target, which makes the delegate call direct; buffers follow in KernelBuffer's order.
     private const short BlocksArgument = 5;
 
+    // A method has at most 65,535 locals, so a huge one reuses them. Smaller ones leave that to the JIT.
+    private const int MostNodesWithOwnLocals = 4000;
+
     private static readonly Type Wide = typeof(Vector<double>);
 
     private readonly ILGenerator _il;
@@ -19,11 +22,18 @@ internal sealed class KernelEmitter
     private readonly HashSet<Node> _wide;
     private readonly Dictionary<Node, LocalBuilder> _locals = [];
     private readonly Dictionary<Cell, LocalBuilder> _blockStarts = [];
+    private readonly Dictionary<Node, int> _usesLeft = [];
+    private readonly Stack<LocalBuilder> _spareScalars = [];
+    private readonly Stack<LocalBuilder> _spareVectors = [];
 
     private KernelEmitter(ILGenerator il, IReadOnlyDictionary<Node, Cell> inputs, Node[] roots)
     {
         (_il, _inputs) = (il, inputs);
         _wide = Node.Dependents(roots, node => node.IsSymbol && inputs[node].IsWide);
+        if (Node.InOrder(roots) is { Count: > MostNodesWithOwnLocals } nodes)
+        {
+            CountUses(nodes, roots);
+        }
     }
 
     public static KernelPart Emit(IReadOnlyDictionary<Node, Cell> inputs, Node[] roots, Cell[] targets)
@@ -111,8 +121,36 @@ internal sealed class KernelEmitter
                 Operate(node);
             }
 
-            _il.Emit(OpCodes.Stloc, _locals[node] = _il.DeclareLocal(wide ? Wide : typeof(double)));
+            _il.Emit(OpCodes.Stloc, _locals[node] = LocalFor(node, wide));
         }
+    }
+
+    // Outputs, and scalars that every block reads, keep their locals.
+    private void CountUses(List<Node> nodes, Node[] roots)
+    {
+        foreach (Node operand in nodes.SelectMany(node => node.Operands).Where(operand => operand.Operands.Length > 0))
+        {
+            _usesLeft[operand] = _usesLeft.GetValueOrDefault(operand) + 1;
+        }
+
+        foreach (Node kept in _wide.SelectMany(node => node.Operands).Where(operand => !_wide.Contains(operand)).Concat(roots))
+        {
+            _usesLeft.Remove(kept);
+        }
+    }
+
+    private LocalBuilder LocalFor(Node node, bool wide)
+    {
+        Stack<LocalBuilder> spare = wide ? _spareVectors : _spareScalars;
+        foreach (Node operand in node.Operands)
+        {
+            if (_usesLeft.ContainsKey(operand) && --_usesLeft[operand] == 0)
+            {
+                spare.Push(_locals[operand]);
+            }
+        }
+
+        return spare.TryPop(out LocalBuilder? local) ? local : _il.DeclareLocal(wide ? Wide : typeof(double));
     }
 
     private void Operate(Node node)

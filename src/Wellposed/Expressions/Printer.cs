@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text;
 
 namespace Wellposed.Expressions;
 
@@ -15,43 +16,56 @@ internal static class Printer
         Operand,
     }
 
+    // With a stack of our own, since a long sum is a deep tree. It holds text and nodes still to be written.
     public static string Print(Node root)
     {
-        var printed = new Dictionary<Node, (string Text, Binding Binding)>();
-        foreach (Node node in Node.InOrder([root]))
+        var text = new StringBuilder();
+        var pending = new Stack<object>([(root, Binding.Comparison)]);
+        while (pending.TryPop(out object? next))
         {
-            printed[node] = node.Operation switch
+            if (next is not (Node node, Binding least))
             {
-                Operation.Constant => Number(node.Value),
-                Operation.Symbol => (node.Name, Binding.Operand),
-                Operation.Add => Infix(node, "+", Binding.Sum),
-                Operation.Subtract => Infix(node, "-", Binding.Sum),
-                Operation.Multiply => Infix(node, "*", Binding.Product),
-                Operation.Divide => Infix(node, "/", Binding.Product),
-                Operation.Negate => ("-" + AtLeast(node.A, Binding.Power), Binding.Sign),
-                Operation.Power => ($"{AtLeast(node.A, Binding.Operand)}^{AtLeast(node.B, Binding.Operand)}", Binding.Power),
-                Operation.Less => Infix(node, "<", Binding.Comparison),
-                Operation.LessOrEqual => Infix(node, "<=", Binding.Comparison),
-                Operation.Equal => Infix(node, "==", Binding.Comparison),
-                Operation.Min => Call("min", node),
-                Operation.Max => Call("max", node),
-                Operation.Select => Call("if", node),
-                _ => Call(node.Function!.Name, node),
-            };
+                text.Append((string)next);
+                continue;
+            }
+
+            (object[] pieces, Binding binding) = Spell(node);
+            pieces = binding < least ? ["(", .. pieces, ")"] : pieces;
+            for (int i = pieces.Length - 1; i >= 0; i--)
+            {
+                pending.Push(pieces[i]);
+            }
         }
 
-        return printed[root].Text;
-
-        string AtLeast(Node node, Binding binding) => printed[node].Binding < binding ? $"({printed[node].Text})" : printed[node].Text;
-
-        (string, Binding) Infix(Node node, string sign, Binding binding) =>
-            ($"{AtLeast(node.A, binding == Binding.Comparison ? Binding.Sum : binding)} {sign} {AtLeast(node.B, binding + 1)}", binding);
-
-        (string, Binding) Call(string name, Node node) =>
-            ($"{name}({string.Join(", ", node.Operands.Select(operand => printed[operand].Text))})", Binding.Operand);
+        return text.ToString();
     }
 
-    private static (string, Binding) Number(double value) => double.IsFinite(value)
-        ? (value.ToString(CultureInfo.InvariantCulture), double.IsNegative(value) ? Binding.Sign : Binding.Operand)
-        : (double.IsNaN(value) ? "0 / 0" : value > 0 ? "1 / 0" : "-1 / 0", Binding.Product);
+    private static (object[] Pieces, Binding Binding) Spell(Node node) => node.Operation switch
+    {
+        Operation.Constant => Number(node.Value),
+        Operation.Symbol => ([node.Name], Binding.Operand),
+        Operation.Add => Infix(node, " + ", Binding.Sum),
+        Operation.Subtract => Infix(node, " - ", Binding.Sum),
+        Operation.Multiply => Infix(node, " * ", Binding.Product),
+        Operation.Divide => Infix(node, " / ", Binding.Product),
+        Operation.Negate => (["-", (node.A, Binding.Power)], Binding.Sign),
+        Operation.Power => ([(node.A, Binding.Operand), "^", (node.B, Binding.Operand)], Binding.Power),
+        Operation.Less => Infix(node, " < ", Binding.Comparison),
+        Operation.LessOrEqual => Infix(node, " <= ", Binding.Comparison),
+        Operation.Equal => Infix(node, " == ", Binding.Comparison),
+        Operation.Min => Call("min", node),
+        Operation.Max => Call("max", node),
+        Operation.Select => Call("if", node),
+        _ => Call(node.Function!.Name, node),
+    };
+
+    private static (object[], Binding) Infix(Node node, string sign, Binding binding) =>
+        ([(node.A, binding == Binding.Comparison ? Binding.Sum : binding), sign, (node.B, binding + 1)], binding);
+
+    private static (object[], Binding) Call(string name, Node node) =>
+        ([name, .. node.Operands.SelectMany((operand, i) => new object[] { i == 0 ? "(" : ", ", (operand, Binding.Comparison) }), ")"], Binding.Operand);
+
+    private static (object[], Binding) Number(double value) => double.IsFinite(value)
+        ? ([value.ToString(CultureInfo.InvariantCulture)], double.IsNegative(value) ? Binding.Sign : Binding.Operand)
+        : ([double.IsNaN(value) ? "0 / 0" : value > 0 ? "1 / 0" : "-1 / 0"], Binding.Product);
 }
