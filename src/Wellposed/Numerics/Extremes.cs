@@ -1,0 +1,29 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+
+namespace Wellposed.Numerics;
+
+internal static class Extremes
+{
+    /// <summary>The least and the greatest value; NaN if there is one.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static (double Least, double Most) Of(ReadOnlySpan<double> values)
+    {
+        (Vector<double> lows, Vector<double> highs) = (new(values[0]), new(values[0]));
+        int at = 0;
+        for (; at <= values.Length - Vector<double>.Count; at += Vector<double>.Count)
+        {
+            var next = new Vector<double>(values[at..]);
+            (lows, highs) = (Vector.Min(lows, next), Vector.Max(highs, next));
+        }
+
+        (double least, double most) = (values[0], values[0]);
+        for (int lane = 0; lane < Vector<double>.Count; lane++)
+        {
+            double tail = values[Math.Min(at + lane, values.Length - 1)];
+            (least, most) = (Math.Min(Math.Min(least, lows[lane]), tail), Math.Max(Math.Max(most, highs[lane]), tail));
+        }
+
+        return (least, most);
+    }
+}
