@@ -2,6 +2,9 @@ using System.Diagnostics;
 using System.Globalization;
 using System.Runtime.InteropServices;
 using System.Text.Json.Nodes;
+using Wellposed.Jobs;
+using Wellposed.Jobs.Problems;
+using Wellposed.Jobs.Results;
 
 namespace Wellposed.Benchmarks;
 
@@ -17,6 +20,9 @@ internal sealed class Bench : IDisposable
     /// <summary>Debian's own, which has its SciPy.</summary>
     public const string Python = "/usr/bin/python3";
 
+    /// <summary>A run cut off after a set number of steps exits with 1.</summary>
+    public const string FixedSteps = "method.max_iterations=20";
+
     public static string Root { get; } = Path.GetFullPath(Path.Combine(AppContext.BaseDirectory, "../../../../.."));
 
     public string Scratch { get; } = Directory.CreateTempSubdirectory("wellposed-bench-").FullName;
@@ -25,6 +31,12 @@ internal sealed class Bench : IDisposable
     public string Tool => field ??= Environment.GetEnvironmentVariable("WELLPOSED_TOOL") ?? InstallTool();
 
     public static string Peer(string name) => Path.Combine(Root, "benchmarks", "peers", name);
+
+    /// <summary>A path under the outside data, which lie beside the checkout.</summary>
+    public static string Data(string path) => Path.GetFullPath(Path.Combine(Root, "..", "shared", "data", path));
+
+    /// <summary>Runs an example in this process, with some keys replaced.</summary>
+    public static Outcome RunExample(string name, params string[] settings) => Example.Named(name).Load([.. settings.Select(Override.Parse)]).Run(new JobContext());
 
     public static string Hardware()
     {
@@ -62,7 +74,7 @@ internal sealed class Bench : IDisposable
         string output = process.StandardOutput.ReadToEnd();
         process.WaitForExit();
         double seconds = Stopwatch.GetElapsedTime(start).TotalSeconds;
-        return process.ExitCode == 0
+        return process.ExitCode == 0 || arguments.Contains(FixedSteps)
             ? new ProgramRun(seconds, double.Parse(File.ReadLines(memory).Last(), CultureInfo.InvariantCulture) / 1024, output)
             : throw new InvalidOperationException($"{program} {string.Join(' ', arguments)} exited with {process.ExitCode}: {output}{errors.Result}");
     }

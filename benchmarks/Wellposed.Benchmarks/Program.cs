@@ -5,6 +5,10 @@ var suites = new Dictionary<string, Action<Bench>>
 {
     ["ode"] = OdeBenchmarks.Speed,
     ["ode-command"] = OdeBenchmarks.WholeCommand,
+    ["gravity"] = _ => GravityBenchmarks.Operator(),
+    ["gravity-command"] = GravityBenchmarks.WholeCommands,
+    ["thesis"] = ThesisTables.Print,
+    ["moho"] = _ => GravityBenchmarks.Moho(),
 };
 if (args.Except(suites.Keys).FirstOrDefault() is { } unknown)
 {

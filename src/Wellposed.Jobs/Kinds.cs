@@ -1,4 +1,6 @@
 using Wellposed.Jobs.Ode;
+using Wellposed.Jobs.Potential;
+using Wellposed.Potential;
 
 namespace Wellposed.Jobs;
 
@@ -8,5 +10,7 @@ internal static class Kinds
     public static IReadOnlyList<IKind> All { get; } =
     [
         new OdeKind(),
+        new PotentialKind(PotentialField.Gravity),
+        new PotentialKind(PotentialField.Magnetic),
     ];
 }

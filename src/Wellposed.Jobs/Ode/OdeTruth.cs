@@ -32,7 +32,7 @@ internal sealed class OdeTruth
     public double[] Values { get; }
 
     /// <summary>‖Θ - Θexact‖ / ‖Θexact‖.</summary>
-    public double RelativeError(IReadOnlyList<double> estimate) => Vectors.Distance([.. estimate], Values) / Vectors.Norm(Values);
+    public double RelativeError(IReadOnlyList<double> estimate) => Vectors.RelativeError([.. estimate], Values);
 
     /// <summary>The planned observables with made measurements.</summary>
     public Observable[] MakeData(OdeSystem planned)

@@ -68,7 +68,8 @@ internal sealed class ProblemFile
         Entry entry = _root;
         for (string rest = failure.Subject; rest.Length > 0;)
         {
-            // A name may itself hold dots, as a column's can.
+            // A plain [table] counts as the first of a list. A name may itself hold dots, as a column's can.
+            rest = entry.Table is not null && rest.StartsWith("1.", StringComparison.Ordinal) ? rest[2..] : rest;
             string[] parts = entry.Child(rest) is null ? rest.Split('.', 2) : [rest];
             if (entry.Child(parts[0]) is not { } child)
             {

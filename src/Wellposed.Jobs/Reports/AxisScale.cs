@@ -5,8 +5,6 @@ namespace Wellposed.Jobs.Reports;
 /// <summary>Maps the values of an axis to positions from 0 to 1, and chooses its ticks. Any finite range will do.</summary>
 internal sealed class AxisScale
 {
-    private const double Padding = 0.04;
-
     private readonly Axis axis;
     private readonly bool whole = true;
 
@@ -15,7 +13,7 @@ internal sealed class AxisScale
     private readonly double high = double.NegativeInfinity;
 
     /// <summary>A scale that holds every value it can show.</summary>
-    public AxisScale(Axis axis, List<double> values)
+    public AxisScale(Axis axis, List<double> values, double padding = 0.04)
     {
         this.axis = axis;
         foreach (double value in values)
@@ -34,7 +32,7 @@ internal sealed class AxisScale
 
         // A spread that is only rounding error counts as a constant.
         bool constant = high - low <= Math.Max(1e-13 * (axis.Logarithmic ? 1 + size : size), 1e-305);
-        double margin = !constant ? (Padding * high) - (Padding * low)
+        double margin = !constant ? (padding * high) - (padding * low)
             : axis.Logarithmic ? 0.5
             : size < 1e-303 || (whole && size < 1e4) ? 1.2
             : 0.12 * size;

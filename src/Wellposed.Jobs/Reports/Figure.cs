@@ -18,6 +18,32 @@ internal sealed record Chart(string Name, string Title, Axis X, Axis Y, IReadOnl
 /// <summary>A square table of coefficients in [-1, 1], row by row; NaN where there is none.</summary>
 internal sealed record CorrelationFigure(string Name, string Title, IReadOnlyList<string> Labels, double[] Values) : Figure(Name, Title);
 
+/// <summary>Values on a regular grid, row by row from the least x and y, as colours. NaN is a blank.</summary>
+internal sealed record MapFigure(string Name, string Title, Axis X, Axis Y, string ValueLabel, int Columns, int Rows, double X0, double Y0, double Dx, double Dy, double[] Values) : Figure(Name, Title)
+{
+    public MapPalette Palette { get; init; }
+
+    /// <summary>The size beyond which values get the colour at the end of the bar.</summary>
+    public double Limit { get; init; } = double.MaxValue;
+
+    /// <summary>Whether a unit of x is as long as a unit of y.</summary>
+    public bool EqualAxes { get; init; } = true;
+
+    /// <summary>Lines and points drawn on top.</summary>
+    public IReadOnlyList<Series> Overlays { get; init; } = [];
+}
+
+internal enum MapPalette
+{
+    Sequential,
+
+    /// <summary>Dark for the greatest values, as for depths.</summary>
+    SequentialReversed,
+
+    /// <summary>White at 0.</summary>
+    Diverging,
+}
+
 /// <param name="Label">The quantity and its unit: "depth, km".</param>
 /// <param name="Logarithmic">Values that are not positive are then left out.</param>
 internal sealed record Axis(string Label, bool Logarithmic = false)

@@ -7,6 +7,7 @@ internal static class FigureSvg
     public static string Render(Figure figure) => figure switch
     {
         Chart chart => ChartDrawing.Render(chart),
+        MapFigure map => MapDrawing.Render(map),
         CorrelationFigure correlations => CorrelationDrawing.Render(correlations),
         _ => throw new ArgumentException($"There is no drawing for a {figure.GetType().Name}.", nameof(figure)),
     };

@@ -36,6 +36,13 @@ internal sealed class SvgCanvas(double width) : ClippingRenderContext
         body.Append("/>\n");
     }
 
+    /// <summary>A PNG stretched over a box, with sharp cells.</summary>
+    public void Picture(OxyRect box, byte[] png)
+    {
+        Number("<image x=\"", box.Left).Number("\" y=\"", box.Top).Number("\" width=\"", box.Width).Number("\" height=\"", box.Height);
+        body.Append("\" preserveAspectRatio=\"none\" image-rendering=\"optimizeSpeed\" href=\"data:image/png;base64,").Append(Convert.ToBase64String(png)).Append("\"/>\n");
+    }
+
     public override void DrawLine(
         IList<ScreenPoint> points, OxyColor stroke, double thickness, EdgeRenderingMode edgeRenderingMode,
         double[]? dashArray = null, LineJoin lineJoin = LineJoin.Miter) =>

@@ -26,4 +26,19 @@ internal static class Extremes
 
         return (least, most);
     }
+
+    /// <summary>The same without NaN and infinities; (∞, -∞) if nothing is left.</summary>
+    public static (double Least, double Most) OfFinite(ReadOnlySpan<double> values)
+    {
+        (double least, double most) = (double.PositiveInfinity, double.NegativeInfinity);
+        foreach (double value in values)
+        {
+            if (double.IsFinite(value))
+            {
+                (least, most) = (value < least ? value : least, value > most ? value : most);
+            }
+        }
+
+        return (least, most);
+    }
 }

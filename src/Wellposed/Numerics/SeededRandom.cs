@@ -62,6 +62,17 @@ internal sealed class SeededRandom
         return x * factor;
     }
 
+    public double[] Normals(int count)
+    {
+        double[] values = new double[count];
+        foreach (ref double value in values.AsSpan())
+        {
+            value = Normal();
+        }
+
+        return values;
+    }
+
     public void Shuffle<T>(Span<T> items)
     {
         for (int last = items.Length - 1; last > 0; last--)

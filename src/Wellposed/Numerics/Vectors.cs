@@ -49,6 +49,39 @@ internal static class Vectors
         }
     }
 
+    /// <summary>result = Σ weights[k] · vectors[k], where the vectors lie end to end: a column-major matrix times a vector.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Combine(ReadOnlySpan<double> vectors, ReadOnlySpan<double> weights, Span<double> result)
+    {
+        (int length, int lanes, int k) = (result.Length, Vector<double>.Count, 0);
+        ArgumentOutOfRangeException.ThrowIfLessThan(vectors.Length, (long)length * weights.Length);
+        result.Clear();
+        for (; k + 4 <= weights.Length; k += 4)
+        {
+            (Vector<double> a, Vector<double> b, Vector<double> c, Vector<double> d) = (new(weights[k]), new(weights[k + 1]), new(weights[k + 2]), new(weights[k + 3]));
+            ref double first = ref MemoryMarshal.GetReference(vectors[(k * length)..]);
+            ref double sums = ref MemoryMarshal.GetReference(result);
+            (nuint i, nuint step) = (0, (nuint)length);
+            for (; i + (nuint)lanes <= step; i += (nuint)lanes)
+            {
+                Vector<double> sum = Vector.MultiplyAddEstimate(a, Vector.LoadUnsafe(ref first, i), Vector.LoadUnsafe(ref sums, i));
+                sum = Vector.MultiplyAddEstimate(b, Vector.LoadUnsafe(ref first, i + step), sum);
+                sum = Vector.MultiplyAddEstimate(c, Vector.LoadUnsafe(ref first, i + (2 * step)), sum);
+                Vector.MultiplyAddEstimate(d, Vector.LoadUnsafe(ref first, i + (3 * step)), sum).StoreUnsafe(ref sums, i);
+            }
+
+            for (int at = (int)i, from = (k * length) + at; at < length; at++, from++)
+            {
+                result[at] += (weights[k] * vectors[from]) + (weights[k + 1] * vectors[from + length]) + (weights[k + 2] * vectors[from + (2 * length)]) + (weights[k + 3] * vectors[from + (3 * length)]);
+            }
+        }
+
+        for (; k < weights.Length; k++)
+        {
+            AddScaled(result, weights[k], vectors.Slice(k * length, length));
+        }
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Scale(Span<double> target, double factor)
     {
@@ -253,4 +286,7 @@ internal static class Vectors
 
         public static Vector<double> Add(Vector<double> sum, Vector<double> a, Vector<double> b) => sum + a;
     }
+
+    /// <summary>‖found - exact‖ / ‖exact‖.</summary>
+    public static double RelativeError(ReadOnlySpan<double> found, ReadOnlySpan<double> exact) => Distance(found, exact) / Norm(exact);
 }

@@ -7,12 +7,15 @@ namespace Wellposed.Numerics;
 /// allocate once made, so solvers can use it in every iteration. One call at a time.
 /// </summary>
 /// <param name="threads">0 uses all cores.</param>
-internal sealed class Workers(int threads) : IThreadPoolWorkItem
+/// <param name="fromBothEnds">The caller works from the first piece and helpers from the last, so that repeated sweeps find their data in their own cache.</param>
+internal sealed class Workers(int threads, bool fromBothEnds = false) : IThreadPoolWorkItem
 {
     private readonly object _finished = new();
     private Action<int>? _body;
     private Exception? _failure;
     private int _count;
+    private int _front;
+    private int _back;
     private int _unclaimed;
     private int _unfinished;
     private int _helpers;
@@ -22,10 +25,10 @@ internal sealed class Workers(int threads) : IThreadPoolWorkItem
 
     public static void For(int count, int threads, Action<int> body) => new Workers(threads).For(count, body);
 
-    /// <summary>Calls the body for 0 to count - 1, begun in that order. An exception ends the work and comes through as itself.</summary>
+    /// <summary>Calls the body for 0 to count - 1, by default begun in that order. An exception ends the work and comes through as itself.</summary>
     public void For(int count, Action<int> body)
     {
-        (_body, _failure, _count, _unfinished) = (body, null, count, count);
+        (_body, _failure, _count, _unfinished, _front, _back) = (body, null, count, count, 0, count);
         Interlocked.Exchange(ref _unclaimed, count);
         for (int needed = Math.Min(Count(threads), count) - 1 - Volatile.Read(ref _helpers); needed > 0; needed--)
         {
@@ -33,7 +36,7 @@ internal sealed class Workers(int threads) : IThreadPoolWorkItem
             ThreadPool.UnsafeQueueUserWorkItem(this, preferLocal: false);
         }
 
-        Work();
+        Work(isCaller: true);
         for (var spin = default(SpinWait); Volatile.Read(ref _unfinished) > 0 && spin.Count < 200;)
         {
             spin.SpinOnce(sleep1Threshold: -1);
@@ -60,7 +63,7 @@ internal sealed class Workers(int threads) : IThreadPoolWorkItem
         {
             for (var spin = default(SpinWait); spin.Count < 100; spin.SpinOnce(sleep1Threshold: -1))
             {
-                if (Work())
+                if (Work(isCaller: false))
                 {
                     spin.Reset();
                 }
@@ -83,7 +86,7 @@ internal sealed class Workers(int threads) : IThreadPoolWorkItem
     }
 
     // A claimed piece keeps its call open, so the fields read after claiming belong to that call.
-    private bool Work()
+    private bool Work(bool isCaller)
     {
         bool worked = false;
         for (int left; (left = Volatile.Read(ref _unclaimed)) > 0;)
@@ -91,7 +94,7 @@ internal sealed class Workers(int threads) : IThreadPoolWorkItem
             if (Interlocked.CompareExchange(ref _unclaimed, left - 1, left) == left)
             {
                 worked = true;
-                RunPiece(_count - left);
+                RunPiece(!fromBothEnds ? _count - left : isCaller ? _front++ : Interlocked.Decrement(ref _back));
             }
         }
 

@@ -48,7 +48,7 @@ internal sealed class DepthExpansion
     public int TermsFor(double tolerance, bool derivative)
     {
         int terms = _sizes.Length - 1;
-        for (double tail = 0; terms > 1 && (tail += _sizes[terms] * (derivative ? terms : 2)) <= tolerance;)
+        for (double tail = 0; terms > 1 && (tail += _sizes[terms] * (derivative ? terms : 3)) <= tolerance;)
         {
             terms--;
         }
@@ -73,28 +73,31 @@ internal sealed class DepthExpansion
     }
 
     /// <summary>The spectra of c_1 to c_terms, leaving out offsets of more than <paramref name="mostRows"/> rows.</summary>
-    public Vector<double>[][] Spectra(EvenConvolution convolution, Workers workers, int terms, int mostRows = int.MaxValue - 1)
+    public double[][] Spectra(EvenConvolution convolution, Workers workers, int terms, int mostRows = int.MaxValue - 1)
     {
         const int RowsAPiece = 16;
         (int reachX, int reachY) = (_model.Grid.Columns - _model.Margin, Math.Min(_model.Grid.Rows - _model.Margin, mostRows + 1));
         (double[] nodes, double[] weights) = Interpolation(Terms + 1);
-        double[][] tables = [.. Enumerable.Range(0, terms).Select(_ => new double[reachX * reachY])];
+        Vectors.Scale(weights, _factor);
+        double[][] tables = [.. Enumerable.Range(0, terms).Select(_ => convolution.NewSpectrum())];
         workers.For((reachY + RowsAPiece - 1) / RowsAPiece, piece =>
         {
-            (double[] zeros, double[] values) = (new double[reachX], new double[reachX]);
+            (double[] zeros, double[] values) = (new double[reachX], new double[nodes.Length * reachX]);
             for (int row = piece * RowsAPiece; row < Math.Min(reachY, (piece + 1) * RowsAPiece); row++)
             {
                 for (int node = 0; node < nodes.Length; node++)
                 {
-                    _kernel.Row(0, row * _model.Grid.Dy, zeros, nodes[node], derivative: false, values);
-                    for (int k = 1; k <= terms; k++)
-                    {
-                        Vectors.AddScaled(tables[k - 1].AsSpan(row * reachX, reachX), _factor * weights[(k * nodes.Length) + node], values);
-                    }
+                    _kernel.Row(0, row * _model.Grid.Dy, zeros, nodes[node], derivative: false, values.AsSpan(node * reachX, reachX));
+                }
+
+                for (int k = 1; k <= terms; k++)
+                {
+                    Vectors.Combine(values, weights.AsSpan(k * nodes.Length, nodes.Length), tables[k - 1].AsSpan(row * reachX, reachX));
                 }
             }
         });
-        return Array.ConvertAll(tables, table => convolution.SpectrumOf(table, reachX, reachY));
+        Array.ForEach(tables, table => convolution.MakeSpectrum(table, reachX, reachY));
+        return tables;
     }
 
     private double Stretch(double depth) => Math.Log(depth + _model.Height + double.Hypot(depth + _model.Height, _softening));

@@ -56,7 +56,7 @@ public sealed record InterfaceModel(PotentialField Field, Lattice Grid, IReadOnl
     /// <summary>The nodes on each side of the grid that have no station: they hold sources outside the survey.</summary>
     internal int Margin { get; init; }
 
-    internal int StationCount => Stations?.Count ?? Grid.Padded(-Margin).Count;
+    internal int StationCount => Stations?.Count ?? (Grid.Columns - (2 * Margin)) * (Grid.Rows - (2 * Margin));
 
     internal int UnknownCount => Interfaces.Count * Grid.Count;
 
@@ -64,6 +64,8 @@ public sealed record InterfaceModel(PotentialField Field, Lattice Grid, IReadOnl
 
     /// <summary>The field for a contrast of 1: G in mGal/km per kg/m³, or μ0/4π in nT per A/m.</summary>
     internal double Constant => Field == PotentialField.Gravity ? 6.6743e-3 : 100;
+
+    internal string FieldUnit => Field == PotentialField.Gravity ? "mGal" : "nT";
 
     /// <summary>Every interface flat at its level, where the field is 0.</summary>
     public double[] FlatDepths()
@@ -81,6 +83,10 @@ public sealed record InterfaceModel(PotentialField Field, Lattice Grid, IReadOnl
         ?? new Station(Grid.X(Margin + (index % (Grid.Columns - (2 * Margin)))), Grid.Y(Margin + (index / (Grid.Columns - (2 * Margin)))), Height);
 
     internal InterfaceModel Padded(int margin) => this with { Grid = Grid.Padded(margin), Margin = Margin + margin };
+
+    /// <summary>The fast operator, or the direct sum if the stations need it.</summary>
+    internal Solvers.INonlinearOperator CreateOperator(InterfaceOperatorOptions options, CancellationToken cancellation) =>
+        Stations is null ? new InterfaceOperator(this, options) : new DirectInterfaceOperator(this, options.Threads) { Cancellation = (double)StationCount * UnknownCount > 1e9 ? cancellation : default };
 
     internal InterfaceModel Only(int layer) => this with { Interfaces = [Interfaces[layer]] };
 

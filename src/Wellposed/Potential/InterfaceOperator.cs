@@ -1,4 +1,3 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
 using Wellposed.Numerics;
 using Wellposed.Numerics.Fourier;
@@ -48,7 +47,7 @@ public sealed class InterfaceOperator : INonlinearOperator
         _model = model.Stations is null ? model : throw new ProblemException("data", "Stations off the grid need the direct sum.");
         _options = options ?? new InterfaceOperatorOptions();
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(_options.Tolerance);
-        _workers = new Workers(_options.Threads);
+        _workers = new Workers(_options.Threads, fromBothEnds: true);
         Lattice grid = model.Grid;
         _convolution = new EvenConvolution(grid.Columns, grid.Rows, grid.Columns - model.Margin, grid.Rows - model.Margin, _workers);
         _layers = [.. model.Interfaces.Select(_ => new Layer())];
@@ -179,11 +178,11 @@ public sealed class InterfaceOperator : INonlinearOperator
     {
         public DepthExpansion? Expansion { get; set; }
 
-        public Vector<double>[][] Spectra { get; set; } = [];
+        public double[][] Spectra { get; set; } = [];
 
         public DepthExpansion? Linearized { get; set; }
 
-        public ReadOnlyMemory<Vector<double>[]> DerivativeSpectra { get; set; }
+        public ReadOnlyMemory<double[]> DerivativeSpectra { get; set; }
 
         public double[] Coordinates { get; set; } = [];
 
@@ -193,7 +192,7 @@ public sealed class InterfaceOperator : INonlinearOperator
     /// <summary>A'(u) h = Σ c_k * (T_k'(u) h), and its transpose; with <paramref name="bandRows"/>, only within so many rows.</summary>
     private sealed class Linearization(InterfaceOperator owner, int? bandRows) : ILinearOperator, IBandable
     {
-        private readonly (DepthExpansion? Of, Vector<double>[][] Spectra)[] _banded = new (DepthExpansion?, Vector<double>[][])[owner._layers.Length];
+        private readonly (DepthExpansion? Of, double[][] Spectra)[] _banded = new (DepthExpansion?, double[][])[owner._layers.Length];
         private Linearization? _band;
 
         public int Rows => owner.Rows;
@@ -214,7 +213,7 @@ public sealed class InterfaceOperator : INonlinearOperator
             bool begin = true;
             for (int index = 0; index < owner._layers.Length; index++)
             {
-                ReadOnlySpan<Vector<double>[]> spectra = SpectraOf(index);
+                ReadOnlySpan<double[]> spectra = SpectraOf(index);
                 owner.Part(x, index).CopyTo(owner._vector);
                 for (int degree = 1; degree <= spectra.Length; degree++, begin = false)
                 {
@@ -233,7 +232,7 @@ public sealed class InterfaceOperator : INonlinearOperator
             owner._convolution.Accumulate(owner._term, null, begin: true);
             for (int index = 0; index < owner._layers.Length; index++)
             {
-                ReadOnlySpan<Vector<double>[]> spectra = SpectraOf(index);
+                ReadOnlySpan<double[]> spectra = SpectraOf(index);
                 for (int degree = 1; degree <= spectra.Length; degree++)
                 {
                     owner._convolution.Extract(spectra[degree - 1], owner._term);
@@ -244,7 +243,7 @@ public sealed class InterfaceOperator : INonlinearOperator
             }
         }
 
-        private ReadOnlySpan<Vector<double>[]> SpectraOf(int index)
+        private ReadOnlySpan<double[]> SpectraOf(int index)
         {
             Layer layer = owner._layers[index];
             if (bandRows is { } rows && _banded[index].Of != layer.Linearized)

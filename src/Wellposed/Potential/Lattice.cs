@@ -34,6 +34,9 @@ public sealed record Lattice(int Columns, int Rows, double Dx, double Dy, double
 
     internal bool Covers(double x, double y) => x >= X(0) - (Dx / 2) && x <= X(Columns) - (Dx / 2) && y >= Y(0) - (Dy / 2) && y <= Y(Rows) - (Dy / 2);
 
+    /// <summary>The node nearest to a point.</summary>
+    internal int CellAt(double x, double y) => ((int)Math.Clamp(Math.Round((y - Y0) / Dy), 0, Rows - 1) * Columns) + (int)Math.Clamp(Math.Round((x - X0) / Dx), 0, Columns - 1);
+
     /// <summary>The same grid with so many more nodes on every side.</summary>
     internal Lattice Padded(int margin) => new(Columns + (2 * margin), Rows + (2 * margin), Dx, Dy, X(-margin), Y(-margin));
 

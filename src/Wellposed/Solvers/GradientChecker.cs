@@ -32,7 +32,7 @@ public static class GradientChecker
             .Aggregate(0.0, Math.Max);
     }
 
-    private static double Mismatch(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
+    internal static double Mismatch(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
     {
         double size = Math.Max(Vectors.Norm(a), Vectors.Norm(b));
         return size == 0 ? 0 : Vectors.Distance(a, b) / size;

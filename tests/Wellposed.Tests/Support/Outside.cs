@@ -1,3 +1,5 @@
+using System.Diagnostics;
+
 namespace Wellposed.Tests.Support;
 
 /// <summary>Data and programs that are not part of the repository. A test skips without them; in CI it fails.</summary>
@@ -20,6 +22,17 @@ internal static class Outside
             .Select(folder => Path.Combine(folder, name)).FirstOrDefault(File.Exists);
         Require(path is not null, $"{name} is not installed");
         return path!;
+    }
+
+    /// <summary>Runs a program on PATH, which must succeed, and returns what it printed.</summary>
+    public static string Run(string folder, string name, params string[] arguments)
+    {
+        using Process process = Process.Start(new ProcessStartInfo(Program(name), arguments) { WorkingDirectory = folder, RedirectStandardOutput = true, RedirectStandardError = true })!;
+        Task<string> errors = process.StandardError.ReadToEndAsync();
+        string output = process.StandardOutput.ReadToEnd();
+        process.WaitForExit();
+        Assert.True(process.ExitCode == 0, $"{name} failed: {errors.Result}");
+        return output;
     }
 
     private static void Require(bool present, string reason)

@@ -1,3 +1,5 @@
+using Wellposed.Jobs;
+
 namespace Wellposed.Tests.Support;
 
 /// <summary>A temporary folder that is removed with its contents.</summary>
@@ -14,6 +16,18 @@ internal sealed class Scratch : IDisposable
         Directory.CreateDirectory(Path.GetDirectoryName(this[name])!);
         File.WriteAllBytes(this[name], bytes);
         return this[name];
+    }
+
+    /// <summary>Runs a command on a problem file with this text, with some keys replaced.</summary>
+    public ToolRun Run(string command, string problem, params string[] settings) =>
+        Tool.Run([command, Write("problem.toml", problem), .. settings.SelectMany(setting => (string[])["--set", setting])]);
+
+    /// <summary>The same on an example.</summary>
+    public ToolRun RunExample(string command, string name, params string[] settings)
+    {
+        Example example = Example.Named(name);
+        example.WriteTo(Root);
+        return Run(command, File.ReadAllText(this[example.ProblemName]), settings);
     }
 
     public void Dispose() => Directory.Delete(Root, recursive: true);

@@ -58,7 +58,7 @@ internal sealed record ToolRun(int ExitCode, string Output, string Error, string
     public string PathOf(string name) => Path.Combine(Folder!, name);
 
     /// <summary>A field of <c>result.json</c> by its dotted path.</summary>
-    public JsonNode Field(string path) => path.Split('.').Aggregate(Result, (node, name) => node[name] ?? throw new KeyNotFoundException($"result.json has no {path}."));
+    public JsonNode Field(string path) => path.Split('.').Aggregate(Result, (node, name) => (node is JsonArray ? node[int.Parse(name, CultureInfo.InvariantCulture)] : node[name]) ?? throw new KeyNotFoundException($"result.json has no {path}."));
 
     public double Number(string path) => (double)Field(path);
 
@@ -72,4 +72,13 @@ internal sealed record ToolRun(int ExitCode, string Output, string Error, string
     }
 
     public ToolRun Succeeds() => Exits(0);
+
+    /// <summary>Asserts that the input was refused with a message that holds these words.</summary>
+    public void Refuses(string words) => Assert.True(Exits(2).Error.Contains(words, StringComparison.Ordinal), Error);
+
+    public ToolRun Warns(string words)
+    {
+        Assert.True(Warnings.Any(warning => warning.Contains(words, StringComparison.Ordinal)), $"No warning holds \"{words}\":\n{string.Join('\n', Warnings)}");
+        return this;
+    }
 }

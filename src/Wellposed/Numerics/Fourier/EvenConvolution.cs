@@ -30,7 +30,7 @@ internal sealed class EvenConvolution
     private readonly Action<int> _columnsBack;
     private readonly Action<int> _rowPass;
     private (double[] Values, int Columns, int Rows) _grid;
-    private Vector<double>[]? _spectrum;
+    private double[]? _spectrum;
     private RowWork _work;
 
     /// <summary>Results are exact wherever no source lies <paramref name="reachX"/> or more columns away, and likewise for rows.</summary>
@@ -71,10 +71,10 @@ internal sealed class EvenConvolution
 
     private int BandLength => (_alongX.Length / 2) + 1;
 
-    public Vector<double>[] NewSpectrum() => GC.AllocateUninitializedArray<Vector<double>>(_bands * BandLength);
+    public double[] NewSpectrum() => GC.AllocateUninitializedArray<double>(_bands * BandLength * Lanes);
 
-    /// <summary>The spectrum of a kernel given at offsets from 0 to below the reach. The kernel's values are spoilt.</summary>
-    public Vector<double>[] SpectrumOf(double[] kernel, int reachX, int reachY)
+    /// <summary>Turns a kernel, given in a <see cref="NewSpectrum"/> at offsets from 0 to below the reach, into its spectrum.</summary>
+    public void MakeSpectrum(double[] kernel, int reachX, int reachY)
     {
         // The even sum is twice the real part of the one-sided one, if the entries that are their own mirror count half.
         for (int row = 0; row < reachY; row++)
@@ -88,9 +88,7 @@ internal sealed class EvenConvolution
             }
         }
 
-        Vector<double>[] spectrum = NewSpectrum();
-        Forward((kernel, reachX, reachY), spectrum, RowWork.MakeSpectrum);
-        return spectrum;
+        Forward((kernel, reachX, reachY), kernel, RowWork.MakeSpectrum);
     }
 
     /// <summary>A function of the two frequencies (radians a cell), laid out as a spectrum, without <see cref="SpectrumScale"/>.</summary>
@@ -109,10 +107,10 @@ internal sealed class EvenConvolution
     }
 
     /// <summary>Adds kernel * grid to the sum that is held, or begins a new sum with it. No spectrum leaves the grid as it is.</summary>
-    public void Accumulate(double[] grid, Vector<double>[]? spectrum, bool begin) => Forward((grid, Columns, Rows), spectrum, begin ? RowWork.Begin : RowWork.Add);
+    public void Accumulate(double[] grid, double[]? spectrum, bool begin) => Forward((grid, Columns, Rows), spectrum, begin ? RowWork.Begin : RowWork.Add);
 
     /// <summary>grid = kernel * the sum that is held, which is kept. Exactly one of this call and the sum's terms has a spectrum.</summary>
-    public void Extract(Vector<double>[]? spectrum, double[] grid)
+    public void Extract(double[]? spectrum, double[] grid)
     {
         (_grid, _spectrum, _work) = ((grid, Columns, Rows), spectrum, RowWork.Extract);
         _workers.For(_bands, _rowPass);
@@ -130,7 +128,7 @@ internal sealed class EvenConvolution
         return MemoryMarshal.Cast<double, ComplexLanes>(memory.AsSpan(skip))[..length];
     }
 
-    private void Forward((double[], int Columns, int) grid, Vector<double>[]? spectrum, RowWork work)
+    private void Forward((double[], int Columns, int) grid, double[]? spectrum, RowWork work)
     {
         (_grid, _spectrum, _work) = (grid, spectrum, work);
         _workers.For(Strips(grid.Columns), _columnsForward);
@@ -213,7 +211,7 @@ internal sealed class EvenConvolution
         Span<ComplexLanes> panel = Panel(_alongX.Length);
         Span<ComplexLanes> half = _half.AsSpan(band * _width, _grid.Columns);
         Span<ComplexLanes> sum = _sum.AsSpan(band * panel.Length, panel.Length);
-        Span<Vector<double>> spectrum = _spectrum is null ? [] : _spectrum.AsSpan(band * BandLength, BandLength);
+        Span<Vector<double>> spectrum = _spectrum is null ? [] : MemoryMarshal.Cast<double, Vector<double>>(_spectrum.AsSpan()).Slice(band * BandLength, BandLength);
         int[] folded = _foldedFrequency;
         if (_work == RowWork.Extract)
         {

@@ -1,0 +1,102 @@
+using Wellposed.Numerics;
+
+namespace Wellposed.Potential;
+
+/// <summary>
+/// Uses known depths. Level and contrast come from the line depth = level + scale · relief, since halving the contrast
+/// about doubles the relief. What that line still misses is laid to other sources of the field, and kriged onto the surface.
+/// </summary>
+internal sealed class ControlFit
+{
+    private const int MostPoints = 3000;
+    private const int Folds = 10;
+
+    // The stated contrast is trusted to about a third. Misses are correlated, so many points count as few.
+    private const double ContrastDoubt = 0.3;
+    private const int MostIndependentPoints = 12;
+
+    private readonly DepthControl _control;
+    private readonly double _statedContrast;
+    private readonly Lattice _grid;
+
+    public ControlFit(DepthControl control, InterfaceModel model)
+    {
+        (_control, _grid) = (control, model.Grid);
+        Points = [.. control.Points.Where(point => _grid.Covers(point.X, point.Y)).OrderBy(point => point.Y).ThenBy(point => point.X).ThenBy(point => point.Depth)];
+        int needed = 1 + (control.EstimateDepth ? 1 : 0) + (control.EstimateContrast ? 2 : 0);
+        string? fault =
+            control.Interface < 0 || control.Interface >= model.Interfaces.Count ? $"There is no interface {control.Interface + 1}."
+            : Points.Length < needed ? $"Of {Wording.Count(control.Points.Count, "control point")}, {Points.Length} lie inside the grid, and at least {needed} must. They need the grid's coordinates and unit."
+            : Points.Length > MostPoints ? $"{Wording.Count(Points.Length, "control point")} lie inside the grid; at most {MostPoints} are accepted. Thin them."
+            : null;
+        if (fault is not null)
+        {
+            throw new ProblemException("control.file", fault);
+        }
+
+        _statedContrast = model.Interfaces[control.Interface].Contrast;
+        double typical = Points.Select(point => point.Depth).Order().ElementAt(Points.Length / 2);
+        if (typical + model.LowestStation < 0 || typical > 50 * (model.Interfaces[control.Interface].Depth + model.LowestStation))
+        {
+            throw new ProblemException("control.file", $"The control depths are typically {Wording.Show(typical, 4)}, for an interface at {Wording.Show(model.Interfaces[control.Interface].Depth)} km. They must be positive down; if they are in metres, set control.depth_unit = \"m\".");
+        }
+    }
+
+    public ControlPoint[] Points { get; }
+
+    /// <summary>The surface's depth at each point.</summary>
+    public double[] Sample(Lattice grid, double[] depths) => Array.ConvertAll(Points, point => grid.Interpolate(depths, point.X, point.Y));
+
+    public double Miss(IEnumerable<double> depths) => Math.Sqrt(Points.Zip(depths, (point, depth) => Math.Pow(point.Depth - depth, 2)).Average());
+
+    /// <summary>The level and contrast that fit the points better than those that gave these depths.</summary>
+    public BuriedInterface Improve(BuriedInterface surface, double[] sampled)
+    {
+        (double level, double scale) = Line(surface, sampled, [.. Enumerable.Range(0, Points.Length)]);
+        return surface with { Depth = level, Contrast = surface.Contrast / scale };
+    }
+
+    /// <summary>The correction to add to the surface, and each point's depth as predicted from the other points.</summary>
+    public (Kriging? Correction, double[] HeldOut) Constrain(BuriedInterface surface, double[] sampled, int threads)
+    {
+        double level = surface.Depth;
+        Kriging? correction = _control.Constrain ? Kriging.Likeliest([.. Points.Select((point, i) => point with { Depth = point.Depth - sampled[i] })], _grid, threads) : null;
+
+        // Points in one cell share a fold, or repeated stations would predict each other.
+        int[] cells = Array.ConvertAll(Points, point => _grid.CellAt(point.X, point.Y));
+        int[] shuffled = [.. cells.Distinct()];
+        new SeededRandom(1).Shuffle<int>(shuffled);
+        int[] folds = Array.ConvertAll(cells, cell => Array.IndexOf(shuffled, cell) % Folds);
+        double[] heldOut = new double[Points.Length];
+        Workers.For(Folds, threads, fold =>
+        {
+            int[] kept = [.. Enumerable.Range(0, Points.Length).Where(i => folds[i] != fold)];
+            (double newLevel, double scale) = Line(surface, sampled, kept);
+            double[] line = Array.ConvertAll(sampled, depth => newLevel + (scale * (depth - level)));
+            Kriging? rest = correction is null ? null : new Kriging([.. kept.Select(i => Points[i] with { Depth = Points[i].Depth - line[i] })], correction.Length, correction.Scatter);
+            foreach (int i in Enumerable.Range(0, Points.Length).Where(i => folds[i] == fold))
+            {
+                heldOut[i] = line[i] + (rest?.At(Points[i].X, Points[i].Y) ?? 0);
+            }
+        });
+        return (correction, heldOut);
+    }
+
+    // Least squares over the chosen points, with whichever of level and scale is free. A round may change the contrast threefold.
+    private (double Level, double Scale) Line(BuriedInterface surface, double[] sampled, int[] chosen)
+    {
+        double level = surface.Depth;
+        bool centred = _control.EstimateDepth && chosen.Length > 0;
+        double meanRelief = centred ? chosen.Average(i => sampled[i] - level) : 0;
+        double meanDepth = centred ? chosen.Average(i => Points[i].Depth) : level;
+        double squares = chosen.Sum(i => Math.Pow(sampled[i] - level - meanRelief, 2));
+        double mixed = chosen.Sum(i => (sampled[i] - level - meanRelief) * (Points[i].Depth - meanDepth));
+        double spread = chosen.Sum(i => Math.Pow(Points[i].Depth - meanDepth, 2));
+        double scale = _control.EstimateContrast && squares > 0 && spread > 0 ? Spacing.Even(-1.1, 1.1, 2201).Select(Math.Exp).MinBy(Deviance) : 1;
+        return (meanDepth - (scale * meanRelief), scale);
+
+        // Without the prior, points that the field explains badly would flatten the surface with a contrast that no rock has.
+        double Deviance(double trial) => (Math.Min(chosen.Length - 1, MostIndependentPoints) * Math.Log(Math.Max(1e-12 * spread, spread - (2 * trial * mixed) + (trial * trial * squares))))
+            + Math.Pow(Math.Log(surface.Contrast / trial / _statedContrast) / ContrastDoubt, 2);
+    }
+}

@@ -1,0 +1,152 @@
+using Wellposed.Numerics;
+using Wellposed.Solvers;
+
+namespace Wellposed.Potential;
+
+/// <summary>Checks an inversion before it starts, and says in plain words what not to trust when it ends.</summary>
+internal static class InterfaceDiagnosis
+{
+    private const double MostDirectPairs = 2e10;
+
+    /// <summary>Refuses what cannot be inverted, and settles the regional field.</summary>
+    public static Regional Examine(InterfaceModel model, double[] data, InterfaceInversionOptions options)
+    {
+        model.Validate();
+        if (data.Length != model.StationCount || Array.Exists(data, double.IsInfinity) || data.Length - data.AsSpan().Count(double.NaN) < 4)
+        {
+            throw new ProblemException("data.file", $"There must be a value, or a blank, for each of the {Wording.Count(model.StationCount, "station")}, and at least 4 values.");
+        }
+
+        if (options.LayerFields is { } fields && (fields.Count != model.Interfaces.Count || fields.Any(field => field.Length != data.Length || !Vectors.AllFinite(field))))
+        {
+            throw new ProblemException("interface", "Give every interface its own field, on the data's nodes and without blanks, or give none.");
+        }
+
+        if (model.Stations is not null && (double)model.StationCount * model.UnknownCount > MostDirectPairs)
+        {
+            throw new ProblemException("grid", $"{Wording.Count(model.StationCount, "station")} over {Wording.Count(model.UnknownCount, "cell")} are too many for the direct sum. Widen grid.dx, or grid the data.");
+        }
+
+        if (model.Field == PotentialField.Magnetic && options.Classical?.Method is NewtonMethod.ComponentwiseNewton or NewtonMethod.ComponentwiseLevenbergMarquardt)
+        {
+            throw new ProblemException("method.name", "The componentwise methods divide by the field of a level shift, and its magnetic field is 0. They are for gravity only.");
+        }
+
+        if (options.Regional != Regional.Auto)
+        {
+            return options.Regional;
+        }
+
+        // A level interface has no magnetic field; and a gravity mean worth half the depth is not this interface's doing.
+        var misfit = new Misfit(model, data, Regional.None);
+        double capacity = model.Interfaces.Select((surface, layer) => model.Response(layer, 0, 0) * (surface.Depth + model.LowestStation)).Sum();
+        double explicable = model.Field == PotentialField.Magnetic ? 0.5 * misfit.Spread : Math.Max(2 * misfit.Spread, 0.5 * capacity);
+        return Math.Abs(misfit.Mean) > explicable ? Regional.Offset : Regional.None;
+    }
+
+    public static IEnumerable<string> Doubts(InterfaceModel model, double[] data, InterfaceInversionOptions options, InterfaceResult result)
+    {
+        string unit = model.FieldUnit;
+        double misfit = result.Control?.MisfitBeforeConstraint ?? result.Value;
+        double spread = new Misfit(model, data, result.Regional).Spread;
+        bool settled = result.Status == SolverStatus.Converged && options.Classical?.StopWhen is null;
+        if (settled && options.Noise is null && misfit > 0.25 * spread && spread > 0)
+        {
+            yield return $"The answer leaves {Wording.Percent(misfit / spread)} of the signal unexplained ({Wording.Show(misfit, 3)} {unit} RMS): that is noise, or sources above the interface. Check its depth and contrast.";
+        }
+
+        if (options.Classical is not null && Graininess(model.Grid, result.Estimate) is > 0.1 and var grain)
+        {
+            yield return $"The surface jumps from node to node by {Wording.Percent(grain)} of its relief: that is fitted noise. This method has no smoothness penalty; \"auto\" has.";
+        }
+
+        if (settled && misfit > Math.Max(1.3 * options.Noise ?? double.MaxValue, 1e-3 * spread))
+        {
+            yield return $"The misfit, {Wording.Show(misfit, 3)} {unit}, stays above the stated noise, {Wording.Show(options.Noise!.Value, 3)} {unit}: the noise is larger, or the interface cannot explain all of the field.";
+        }
+
+        foreach (string doubt in Enumerable.Range(0, model.Interfaces.Count).SelectMany(layer => AboutSurface(model, layer, result.Estimate)))
+        {
+            yield return doubt;
+        }
+
+        if (options.Regional == Regional.Auto && result.Regional == Regional.Offset)
+        {
+            yield return $"The data's mean is more than the interface can explain, so {Wording.Show(result.RegionalMean, 4)} {unit} was taken as a regional offset. The data then say little about the mean depth. method.regional changes this.";
+        }
+
+        bool adrift = model.Stations is null && (result.Regional != Regional.None || model.Field == PotentialField.Magnetic);
+        double mean = adrift ? data.Zip(result.Estimate).Where(node => !double.IsNaN(node.First)).Average(node => node.Second) : model.Interfaces[0].Depth;
+        if (Math.Abs(mean - model.Interfaces[0].Depth) > 0.4 * (model.Interfaces[0].Depth + model.LowestStation))
+        {
+            yield return $"Under the data the surface lies {Wording.Show(mean, 2)} km deep on average, far from its level of {Wording.Show(model.Interfaces[0].Depth, 3)} km. The anomaly's wavelengths suit that depth better: try it as the level.";
+        }
+
+        if (result.Value > Math.Max(2 * misfit, 0.1 * spread))
+        {
+            yield return $"The control points and the field disagree: drawing the surface towards them raised the misfit from {Wording.Show(misfit, 2)} to {Wording.Show(result.Value, 2)} {unit}. Other sources add to the field, so the depths are less sure far from the points.";
+        }
+
+        if (model.Interfaces.Count > 1)
+        {
+            yield return "One field cannot determine several interfaces: other surfaces fit it as well. The split between them is an assumption, "
+                + (options.LayerFields is null ? "here that long wavelengths come from the deep ones and short wavelengths from the shallow." : "here taken from each one's own field as given.");
+        }
+
+        if (result.Control is { } control && control.Points.Count < options.Control!.Points.Count)
+        {
+            yield return $"{options.Control.Points.Count - control.Points.Count} of the {options.Control.Points.Count} control points lie outside the grid and were left out.";
+        }
+
+        if (result.Control is { } report && report.CrossValidatedMiss > 1.05 * report.MissWithoutControl && report.CrossValidatedMiss > 0.01 * model.Interfaces[options.Control!.Interface].Depth)
+        {
+            yield return "The control points predict each other worse than the field alone predicts them: they are too few, or at odds with it. Do not rely on the level and contrast that they gave.";
+        }
+    }
+
+    /// <summary>A doubt about line cells at these depths, if there is one.</summary>
+    public static string? AboutLines(InterfaceModel model, double leastDepth) => model.Cells == CellShape.Line && leastDepth + model.LowestStation < 1.5 * model.Grid.Cell
+        ? $"An interface comes within {Wording.Show(leastDepth + model.LowestStation, 2)} km of the stations, too close for line cells {Wording.Show(model.Grid.Cell, 3)} km wide. Use prisms."
+        : null;
+
+    // The white noise that would give the first surface's second differences along x, over its standard deviation.
+    private static double Graininess(Lattice grid, double[] depths)
+    {
+        (double mean, double bends, double relief) = (Vectors.Sum(depths.AsSpan(0, grid.Count)) / grid.Count, 0, 0);
+        for (int at = 1; at < grid.Count - 1; at++)
+        {
+            bends += (at + 1) % grid.Columns > 1 ? Math.Pow(depths[at - 1] - (2 * depths[at]) + depths[at + 1], 2) / 6 : 0;
+            relief += Math.Pow(depths[at] - mean, 2);
+        }
+
+        return Math.Sqrt(bends / relief);
+    }
+
+    private static List<string> AboutSurface(InterfaceModel model, int layer, double[] depths)
+    {
+        int count = model.Grid.Count;
+        ReadOnlySpan<double> own = depths.AsSpan(layer * count, count);
+        (double least, double most) = model.DepthRange(layer);
+        string name = model.Interfaces.Count == 1 ? "The interface" : $"Interface {layer + 1}";
+        List<string> doubts = [];
+        foreach ((double bound, string word) in (ReadOnlySpan<(double, string)>)[(least, "least"), (most, "greatest")])
+        {
+            if (own.Count(bound) > 0.002 * count)
+            {
+                doubts.Add($"{name} rests on its {word} depth, {Wording.Show(bound, 3)} km, over {Wording.Percent((double)own.Count(bound) / count)} of the grid. There the field asks for more than it can give: check the level, the contrast and the regional field.");
+            }
+        }
+
+        for (int other = 0; other < layer; other++)
+        {
+            double[] gaps = new double[count];
+            Vectors.Subtract(own, depths.AsSpan(other * count, count), gaps);
+            if (Extremes.Of(gaps) is ( < 0, > 0))
+            {
+                doubts.Add($"Interfaces {other + 1} and {layer + 1} cross. Bound them with min and max.");
+            }
+        }
+
+        return AboutLines(model, Extremes.Of(own).Least) is { } lines ? [.. doubts, lines] : doubts;
+    }
+}

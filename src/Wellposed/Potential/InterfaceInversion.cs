@@ -1,0 +1,149 @@
+using Wellposed.Numerics;
+using Wellposed.Solvers;
+
+namespace Wellposed.Potential;
+
+/// <summary>Recovers the depths of buried interfaces from their gravity or magnetic field.</summary>
+public sealed class InterfaceInversion
+{
+    private const int MostControlRounds = 8;
+
+    private readonly double[] _data;
+    private readonly Regional _regional;
+    private readonly InterfaceInversionOptions _options;
+    private readonly IProgress<SolverProgress>? _progress;
+    private readonly CancellationToken _cancellation;
+
+    private InterfaceInversion(double[] data, Regional regional, InterfaceInversionOptions options, IProgress<SolverProgress>? progress, CancellationToken cancellation) =>
+        (_data, _regional, _options, _progress, _cancellation) = (data, regional, options, progress, cancellation);
+
+    /// <summary>Inverts a field.</summary>
+    /// <param name="model">The grid, the stations, and each interface's level and contrast.</param>
+    /// <param name="data">The field at each station in mGal or nT; NaN is a blank.</param>
+    /// <param name="options">The settings.</param>
+    /// <param name="progress">Told of each step.</param>
+    /// <param name="cancellation">Ends the inversion with the answer so far.</param>
+    /// <exception cref="ProblemException">The model or the data cannot be used.</exception>
+    public static InterfaceResult Solve(InterfaceModel model, ReadOnlySpan<double> data, InterfaceInversionOptions? options = null, IProgress<SolverProgress>? progress = null, CancellationToken cancellation = default)
+    {
+        options ??= new InterfaceInversionOptions();
+        double[] values = data.ToArray();
+        Regional regional = InterfaceDiagnosis.Examine(model, values, options);
+        var inversion = new InterfaceInversion(values, regional, options, progress, cancellation);
+        InterfaceResult result = options.Control is { } control ? inversion.WithControl(model, control) : inversion.Invert(model);
+        return result.Status == SolverStatus.Failed ? result : result with { Warnings = [.. result.Warnings, .. InterfaceDiagnosis.Doubts(model with { Interfaces = result.Interfaces }, values, options, result)] };
+    }
+
+    private InterfaceResult Invert(InterfaceModel model)
+    {
+        if (_options.Classical is not null)
+        {
+            return ClassicalInversion.Solve(model, _data, _regional, _options, _progress, _cancellation);
+        }
+
+        // With several interfaces, each is fitted to its own share of the field. The deepest takes the regional field,
+        // and the shallowest the noise, which is all of short wavelength; the others are smoothed as the data suggest.
+        int threads = _options.Operator.Threads;
+        double[][] shares = model.Interfaces.Count == 1 ? [_data]
+            : _options.LayerFields is { } given ? LayerSeparation.FromGiven(model, _data, given, threads)
+            : LayerSeparation.ByDepth(model, _data, threads);
+        double shallowest = model.Interfaces.Min(surface => surface.Depth);
+        SmoothSurface[] surfaces =
+        [
+            .. shares.Select((share, layer) => new SmoothingSearch(model.Interfaces[layer].Depth == shallowest ? _options : _options with { Noise = null }, _regional, _progress, _cancellation).Solve(model.Only(layer), share)),
+        ];
+        return Combine(model, surfaces);
+    }
+
+    private InterfaceResult Combine(InterfaceModel model, SmoothSurface[] surfaces)
+    {
+        (double[] depths, double[] field) = (new double[model.UnknownCount], new double[_data.Length]);
+        foreach ((int layer, SmoothSurface surface) in surfaces.Index())
+        {
+            surface.Model.Grid.Crop(surface.Solution.Estimate, surface.Model.Margin, depths.AsSpan(layer * model.Grid.Count));
+            Vectors.AddScaled(field, 1, surface.Field);
+        }
+
+        SolverResult all = surfaces.Select(surface => surface.Solution).Aggregate(SolverLog.Chain);
+        SolverResult worst = surfaces.Select(surface => surface.Solution).MaxBy(solution => solution.Status)!;
+        var misfit = new Misfit(model, _data, _regional);
+        double rms = misfit.Residual(field, new double[field.Length]);
+        double[] regional = misfit.RegionalFor(field);
+        Vectors.AddScaled(field, 1, regional);
+        return new InterfaceResult
+        {
+            Estimate = depths,
+            Value = rms,
+            Status = worst.Status,
+            StopReason = worst.StopReason,
+            Iterations = all.Iterations,
+            Evaluations = all.Evaluations,
+            History = all.History,
+            Interfaces = model.Interfaces,
+            Predicted = field,
+            Regional = _regional,
+            RegionalMean = Vectors.Sum(regional) / regional.Length,
+            Noise = _options.Noise ?? surfaces.Max(surface => surface.Noise),
+            Alphas = [.. surfaces.Select(surface => surface.Alpha)],
+            Resolutions = [.. surfaces.Select(surface => surface.Resolution)],
+        };
+    }
+
+    private InterfaceResult WithControl(InterfaceModel model, DepthControl control)
+    {
+        var fit = new ControlFit(control, model);
+        Range own = (control.Interface * model.Grid.Count)..((control.Interface + 1) * model.Grid.Count);
+        InterfaceResult result = Invert(model);
+        double[] sampled = fit.Sample(model.Grid, result.Estimate[own]);
+        double firstMiss = fit.Miss(sampled);
+        for (int round = 0; round < MostControlRounds && result.Status is SolverStatus.Converged or SolverStatus.NotConverged; round++)
+        {
+            BuriedInterface stated = model.Interfaces[control.Interface];
+            BuriedInterface better = fit.Improve(stated, sampled);
+            (double least, double most) = model.DepthRange(control.Interface);
+            double distance = stated.Depth + model.LowestStation;
+            better = better with { Depth = Math.Clamp(better.Depth, Math.Max(least, stated.Depth - (0.7 * distance)), most) };
+            if (Math.Abs(better.Depth - stated.Depth) < 1e-3 * distance && Math.Abs((better.Contrast / stated.Contrast) - 1) < 5e-3)
+            {
+                break;
+            }
+
+            model = model with { Interfaces = [.. model.Interfaces.Select((surface, layer) => layer == control.Interface ? better : surface)] };
+            result = Invert(model);
+            sampled = fit.Sample(model.Grid, result.Estimate[own]);
+        }
+
+        if (result.Status == SolverStatus.Failed)
+        {
+            return result;
+        }
+
+        (Kriging? correction, double[] heldOut) = fit.Constrain(model.Interfaces[control.Interface], sampled, _options.Operator.Threads);
+        result = result with { Control = new ControlReport(fit.Points, heldOut, firstMiss, fit.Miss(heldOut), result.Value) };
+        return correction is null ? result : Correct(model, control.Interface, own, correction, result);
+    }
+
+    private InterfaceResult Correct(InterfaceModel model, int layer, Range own, Kriging correction, InterfaceResult result)
+    {
+        (Lattice grid, (double least, double most), double[] before) = (model.Grid, model.DepthRange(layer), result.Estimate[own]);
+        double[] after = new double[before.Length];
+        Workers.For(grid.Rows, _options.Operator.Threads, row =>
+        {
+            for (int column = 0, at = row * grid.Columns; column < grid.Columns; column++, at++)
+            {
+                after[at] = Math.Clamp(before[at] + correction.At(grid.X(column), grid.Y(row)), least, most);
+            }
+        });
+
+        INonlinearOperator equation = model.Only(layer).CreateOperator(_options.Operator, CancellationToken.None);
+        double[] field = new double[_data.Length];
+        foreach ((double[] depths, double sign) in (ReadOnlySpan<(double[], double)>)[(before, -1), (after, 1)])
+        {
+            equation.Apply(depths, field);
+            Vectors.AddScaled(result.Predicted, sign, field);
+        }
+
+        after.CopyTo(result.Estimate.AsSpan(own));
+        return result with { Value = new Misfit(model, _data, Regional.None).Residual(result.Predicted, field) };
+    }
+}
