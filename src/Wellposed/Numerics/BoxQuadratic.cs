@@ -7,35 +7,37 @@ internal sealed class BoxQuadratic(int size)
     private readonly double[] _move = new double[size];
     private readonly int[] _free = new int[size];
     private readonly bool[] _held = new bool[size];
+    private int _count;
 
-    /// <summary>False if H + shift I is not positive definite in working precision.</summary>
-    public bool TryMinimize(ReadOnlySpan<double> hessian, double shift, ReadOnlySpan<double> gradient, ReadOnlySpan<double> lower, ReadOnlySpan<double> upper, Span<double> x)
+    // The leading free unknowns whose columns of the factor are still good.
+    private int _factored;
+
+    /// <summary>False if H + shift I is not positive definite in working precision. Releasing singly suits a nearly singular H.</summary>
+    public bool TryMinimize(ReadOnlySpan<double> hessian, double shift, ReadOnlySpan<double> gradient, ReadOnlySpan<double> lower, ReadOnlySpan<double> upper, Span<double> x, bool releaseSingly = false)
     {
         x.Clear();
+        (_count, _factored) = (0, 0);
         for (int i = 0; i < size; i++)
         {
-            _held[i] = (gradient[i] > 0 ? lower[i] : upper[i]) == 0;
+            _held[i] = releaseSingly ? lower[i] == 0 || upper[i] == 0 : (gradient[i] > 0 ? lower[i] : upper[i]) == 0;
+            _free[_count] = i;
+            _count += _held[i] ? 0 : 1;
         }
 
         // Every pass lowers the value, so cutting a rare long run short still leaves a descent step.
         for (int pass = 0; pass < 10 + (3 * size); pass++)
         {
-            int count = 0;
-            for (int i = 0; i < size; i++)
+            for (int k = 0; k < _count; k++)
             {
-                if (!_held[i])
-                {
-                    _move[count] = -Slope(hessian, shift, gradient, x, i);
-                    _free[count++] = i;
-                }
+                _move[k] = -Slope(hessian, shift, gradient, x, _free[k]);
             }
 
-            if (!TrySolveFree(hessian, shift, count))
+            if (!TrySolveFree(hessian, shift))
             {
                 return false;
             }
 
-            if (Advance(lower, upper, x, count) && !Release(hessian, shift, gradient, lower, upper, x))
+            if (Advance(lower, upper, x, _count) && !Release(hessian, shift, gradient, lower, upper, x))
             {
                 break;
             }
@@ -47,23 +49,23 @@ internal sealed class BoxQuadratic(int size)
     private double Slope(ReadOnlySpan<double> hessian, double shift, ReadOnlySpan<double> gradient, ReadOnlySpan<double> x, int i) =>
         gradient[i] + Vectors.Dot(hessian.Slice(i * size, size), x) + (shift * x[i]);
 
-    private bool TrySolveFree(ReadOnlySpan<double> hessian, double shift, int count)
+    private bool TrySolveFree(ReadOnlySpan<double> hessian, double shift)
     {
-        Span<double> factor = _factor.AsSpan(0, count * count);
-        for (int column = 0; column < count; column++)
+        for (; _factored < _count; _factored++)
         {
-            for (int row = 0; row <= column; row++)
+            for (int row = 0; row <= _factored; row++)
             {
-                factor[(column * count) + row] = hessian[(_free[column] * size) + _free[row]] + (row == column ? shift : 0);
+                _factor[(_factored * size) + row] = hessian[(_free[_factored] * size) + _free[row]] + (row == _factored ? shift : 0);
+            }
+
+            if (!Cholesky.TryExtend(_factor, size, _factored))
+            {
+                return false;
             }
         }
 
-        if (!Cholesky.TryFactor(factor, count))
-        {
-            return false;
-        }
-
-        Cholesky.Solve(factor, count, _move.AsSpan(0, count));
+        HouseholderQr.SolveUpperTransposed(_factor, size, _count, _move);
+        HouseholderQr.SolveUpper(_factor, size, _count, _move);
         return true;
     }
 
@@ -88,6 +90,12 @@ internal sealed class BoxQuadratic(int size)
             _held[i] = k == blocking;
         }
 
+        if (blocking >= 0)
+        {
+            Array.Copy(_free, blocking + 1, _free, blocking, --_count - blocking);
+            _factored = blocking;
+        }
+
         return blocking < 0;
     }
 
@@ -107,7 +115,7 @@ internal sealed class BoxQuadratic(int size)
 
         if (chosen >= 0)
         {
-            _held[chosen] = false;
+            (_held[chosen], _free[_count++]) = (false, chosen);
         }
 
         return chosen >= 0;

@@ -11,18 +11,23 @@ internal static class Cholesky
     {
         for (int j = 0; j < size; j++)
         {
-            Span<double> above = matrix.Slice(j * size, j);
-            HouseholderQr.SolveUpperTransposed(matrix, size, j, above);
-            double pivot = matrix[j * size + j] - Vectors.Dot(above, above);
-            if (pivot <= 0 || !double.IsFinite(pivot))
+            if (!TryExtend(matrix, size, j))
             {
                 return false;
             }
-
-            matrix[j * size + j] = Math.Sqrt(pivot);
         }
 
         return true;
+    }
+
+    /// <summary>Factors column j, given that those before it are done.</summary>
+    public static bool TryExtend(Span<double> matrix, int rows, int j)
+    {
+        Span<double> above = matrix.Slice(j * rows, j);
+        HouseholderQr.SolveUpperTransposed(matrix, rows, j, above);
+        double pivot = matrix[j * rows + j] - Vectors.Dot(above, above);
+        matrix[j * rows + j] = Math.Sqrt(pivot);
+        return pivot > 0 && double.IsFinite(pivot);
     }
 
     /// <summary>Replaces b with the solution of A x = b, given the factor from <see cref="TryFactor"/>.</summary>

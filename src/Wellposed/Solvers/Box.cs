@@ -38,6 +38,8 @@ public sealed class Box
 
     internal bool IsFinite => Array.TrueForAll(_lower, double.IsFinite) && Array.TrueForAll(_upper, double.IsFinite);
 
+    internal bool IsFree => Array.TrueForAll(_lower, double.IsInfinity) && Array.TrueForAll(_upper, double.IsInfinity);
+
     /// <summary>The same bounds on every unknown; none by default.</summary>
     public static Box Uniform(int count, double lower = double.NegativeInfinity, double upper = double.PositiveInfinity) =>
         new(Enumerable.Repeat(lower, count).ToArray(), Enumerable.Repeat(upper, count).ToArray());

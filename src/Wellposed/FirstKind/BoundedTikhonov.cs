@@ -1,0 +1,89 @@
+using Wellposed.Numerics;
+using Wellposed.Solvers;
+
+namespace Wellposed.FirstKind;
+
+/// <summary>Minimises ‖B z - c‖² + α ‖R z‖² within bounds, each time from the last answer.</summary>
+internal sealed class BoundedTikhonov
+{
+    private readonly Lagrangian _function;
+    private readonly BoxNewton _newton;
+    private readonly double _outside;
+    private readonly double _top;
+    private readonly int _dataCount;
+    private readonly CancellationToken _cancellation;
+    private double _alpha;
+
+    public BoundedTikhonov(ReducedProblem problem, SobolevNorm norm, CancellationToken cancellation)
+    {
+        Spectrum spectrum = problem.Spectrum;
+        bool project = spectrum.Probe is null && problem.Matrix.Rows > 2 * spectrum.Values.Length;
+        (ILinearOperator matrix, Data, _outside) = project ? (LowRank(spectrum, norm), [.. spectrum.Coefficients], spectrum.Outside) : (problem.Matrix, (double[])[.. problem.Data], problem.Outside);
+        _function = new Lagrangian(new ConvexProgram(norm) { Equalities = matrix, Targets = Data });
+        (_newton, _cancellation, _dataCount, Solution) = (new BoxNewton(_function), cancellation, spectrum.DataCount, DualRegularization.Start(_function.Program));
+        _alpha = _top = spectrum.Values[0] * spectrum.Values[0];
+    }
+
+    /// <summary>c, which may be changed between solves.</summary>
+    public double[] Data { get; }
+
+    public double[] Solution { get; }
+
+    public bool IsSettled { get; private set; }
+
+    public long Steps => _newton.Steps;
+
+    public List<ParameterTrial> Trials { get; } = [];
+
+    /// <summary>Returns the squared residual. A much smaller α is approached in stages, which keeps the active set near.</summary>
+    public double Solve(double alpha)
+    {
+        alpha = alpha > 0 ? alpha : 1e-40 * _top;
+        do
+        {
+            _alpha = _alpha < 1e-14 * _top ? alpha : Math.Max(alpha, _alpha / 100);
+            Array.Fill(_function.Penalties, 2 / _alpha);
+            IsSettled = _newton.Minimize(Solution, _cancellation);
+        }
+        while (_alpha != alpha);
+        return _outside + Vectors.Dot(_function.Constraints, _function.Constraints);
+    }
+
+    /// <summary>The discrepancy principle again, since the bounds raise the least residual that can be had.</summary>
+    public double Choose(ParameterChoice free)
+    {
+        double low = Math.Max(free.Alpha / 100, 1e-14 * _top);
+        double floor = Try(low);
+        double goal = Math.Max(free.Target.Floor, floor) + free.Target.Allowance;
+        double high = Math.Max(free.Alpha, 10 * low);
+        while (Try(high) < goal && high < 100 * _top)
+        {
+            (low, high) = (high, 10 * high);
+        }
+
+        while (high > 1.2 * low)
+        {
+            double middle = Math.Sqrt(low) * Math.Sqrt(high);
+            (low, high) = Try(middle) < goal ? (middle, high) : (low, middle);
+        }
+
+        return low;
+    }
+
+    // Σ Vᵀ R.
+    private static DenseMatrix LowRank(Spectrum spectrum, SobolevNorm norm) => DenseMatrix.FromRows([.. spectrum.Right.Select((vector, k) =>
+    {
+        (double[] z, double[] row) = ([.. vector], new double[vector.Length]);
+        norm.Divide(z);
+        norm.Curve(z, row);
+        Vectors.Scale(row, spectrum.Values[k] / 2);
+        return row;
+    })]);
+
+    private double Try(double alpha)
+    {
+        double squares = Solve(alpha);
+        Trials.Add(new ParameterTrial(alpha, Math.Sqrt(squares / _dataCount), Math.Sqrt(_function.Cost), double.NaN));
+        return squares;
+    }
+}

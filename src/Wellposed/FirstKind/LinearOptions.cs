@@ -1,0 +1,106 @@
+using Wellposed.Solvers;
+
+namespace Wellposed.FirstKind;
+
+/// <summary>A method, with its rule for the parameter.</summary>
+public enum LinearMethod
+{
+    /// <summary>Tikhonov's, by the discrepancy principle on the components that rise above the noise, which is estimated if not given.</summary>
+    Auto,
+
+    /// <summary>Tikhonov's, by generalised cross-validation.</summary>
+    CrossValidation,
+
+    /// <summary>Tikhonov's, at the L-curve's corner.</summary>
+    LCurve,
+
+    /// <summary>Tikhonov's, where the solution changes least with α.</summary>
+    QuasiOptimality,
+
+    /// <summary>Truncated singular value decomposition.</summary>
+    TruncatedSvd,
+
+    /// <summary>LSQR, stopped when the misfit reaches the noise.</summary>
+    Lsqr,
+
+    /// <summary>Tikhonov's on LSQR's Krylov space, in the memory of a few vectors.</summary>
+    Hybrid,
+
+    /// <summary>Dual regularization of min ‖z‖² subject to A z = h: Tikhonov's solution at 4α.</summary>
+    Dual,
+
+    /// <summary>Its iterative form.</summary>
+    IterativeDual,
+}
+
+/// <summary>Settings of <see cref="LinearInversion"/>. The defaults need no tuning.</summary>
+public sealed record LinearOptions
+{
+    /// <summary>The method.</summary>
+    public LinearMethod Method { get; init; }
+
+    /// <summary>The derivative that the penalty adds to ‖z‖²: 0, 1 or 2.</summary>
+    public int Order { get; init; }
+
+    /// <summary>The length that weighs that derivative; by default the nodes' whole span. With order 1, a length of 1 is the norm W¹₂.</summary>
+    public double? Length { get; init; }
+
+    /// <summary>The standard deviation of each datum; estimated if null.</summary>
+    public double? Noise { get; init; }
+
+    /// <summary>A fixed α in ‖A z - h‖² + α ‖z‖², in place of the rule's; for the dual method, a quarter of that.</summary>
+    public double? Alpha { get; init; }
+
+    /// <summary>A fixed number of singular values to keep.</summary>
+    public int? Rank { get; init; }
+
+    /// <summary>The resamplings for the band; 0 for none. By default 100, and fewer for large problems.</summary>
+    public int? Bootstrap { get; init; }
+
+    /// <summary>The seed of the resampling.</summary>
+    public long Seed { get; init; } = 1;
+
+    /// <summary>The most steps of LSQR.</summary>
+    public int MaxIterations { get; init; } = 4000;
+
+    /// <summary>The settings of the iterative dual method.</summary>
+    public IterativeDualOptions Iteration { get; init; } = new();
+
+    /// <summary>The number of threads; 0 uses all cores.</summary>
+    public int Threads { get; init; }
+}
+
+/// <summary>A solution of a linear problem. The value is the RMS misfit.</summary>
+public sealed record LinearResult : SolverResult
+{
+    /// <summary>A z.</summary>
+    public required double[] Predicted { get; init; }
+
+    /// <summary>The parameter used; NaN for methods without one.</summary>
+    public double Alpha { get; init; } = double.NaN;
+
+    /// <summary>The noise, as given or estimated; NaN if the data show none.</summary>
+    public double Noise { get; init; } = double.NaN;
+
+    /// <summary>How many independent components of the data the answer follows.</summary>
+    public double Resolved { get; init; } = double.NaN;
+
+    /// <summary>Each unknown's standard deviation when the noise is drawn again. It leaves out what smoothing hides.</summary>
+    public IReadOnlyList<double> Deviations { get; init; } = [];
+
+    /// <summary>The parameters that were considered, rising.</summary>
+    public IReadOnlyList<ParameterTrial> Trials { get; init; } = [];
+
+    /// <summary>The singular values that were found, falling, each with the size of its component of the data.</summary>
+    public IReadOnlyList<(double Value, double Coefficient)> Picard { get; init; } = [];
+
+    /// <summary>The dual methods' λ, for the inner product that the data weights make.</summary>
+    public IReadOnlyList<double> Multipliers { get; init; } = [];
+}
+
+/// <summary>The solution for one parameter.</summary>
+/// <param name="Alpha">The parameter.</param>
+/// <param name="Misfit">The RMS misfit.</param>
+/// <param name="Norm">The penalty's norm of the solution.</param>
+/// <param name="Criterion">What the rule minimises; NaN for the discrepancy principle.</param>
+public sealed record ParameterTrial(double Alpha, double Misfit, double Norm, double Criterion);

@@ -1,0 +1,113 @@
+using Wellposed.Numerics;
+
+namespace Wellposed.FirstKind;
+
+/// <summary>α by one of the rules, from a spectrum.</summary>
+internal sealed class ParameterChoice
+{
+    // The share of the noise in the informative components that the fit is to leave. Below 1, as the principle smooths too much.
+    private const double LeftShare = 0.7;
+
+    private readonly Spectrum _spectrum;
+
+    public ParameterChoice(Spectrum spectrum, LinearMethod method, double? noise, double? alpha)
+    {
+        _spectrum = spectrum;
+        double? seen = NoiseFloor.Estimate(spectrum);
+        Noise = noise > 0 ? noise : seen;
+        if (noise > 0 && seen > (1.1 + (4 / Math.Sqrt(spectrum.DataCount))) * noise && spectrum.DataCount - spectrum.Resolved(Discrepancy(seen.Value)) > 10)
+        {
+            Doubts.Add($"The data scatter by {Wording.Show(seen.Value, 3)}, more than the stated noise of {Wording.Show(noise.Value, 3)}; the larger figure was used. The noise is understated, or the model is incomplete.");
+            Noise = seen;
+        }
+
+        (double least, double most) = spectrum.Range;
+        double[] candidates = Array.ConvertAll(Spacing.Even(Math.Log(least), Math.Log(most), 2 + (int)(8 * Math.Log10(most / least))), Math.Exp);
+        Trials = [.. candidates.Select(trial => new ParameterTrial(trial, Math.Sqrt(spectrum.SquaredResidual(trial) / spectrum.DataCount), spectrum.SolutionNorm(trial), Criterion(method, trial)))];
+        double principled = Noise is { } level ? Discrepancy(Math.Max(level, NoiseFloor.Rounding(spectrum))) : 0;
+        ParameterTrial[] rated = [.. Trials.Where(trial => double.IsFinite(trial.Criterion))];
+        Alpha = alpha ?? rated.MinBy(trial => trial.Criterion)?.Alpha ?? principled;
+        if (alpha is null && Alpha > 0 && (rated.Length > 0 ? Alpha == rated[0].Alpha || Alpha == rated[^1].Alpha : Alpha > 0.99 * most))
+        {
+            Doubts.Add($"α lies at the {(Alpha > Math.Sqrt(least * most) ? "upper" : "lower")} edge of its search range: {(rated.Length > 0 ? "the rule found no optimum. Try \"auto\"" : "the data cannot be told from noise, so the answer is next to 0")}.");
+        }
+
+        double gain = Vectors.MaxAbs(Array.ConvertAll(spectrum.Values, value => spectrum.Values[0] / (value + (Alpha / value))));
+        if (Noise is null && gain > 100)
+        {
+            Doubts.Add($"The data show no noise floor to measure, and relative errors in them grow up to {Wording.Show(gain, 2)} times in this answer. If they are not exact, give data.noise.");
+        }
+        else if (Noise is not null && Alpha < 1e-3 * principled && spectrum.SolutionNorm(Alpha) > 1.2 * spectrum.SolutionNorm(principled))
+        {
+            Doubts.Add("α is far below what the noise calls for, and the answer is largely amplified noise.");
+        }
+    }
+
+    public double Alpha { get; }
+
+    /// <summary>As given or estimated; null if the data show none.</summary>
+    public double? Noise { get; }
+
+    /// <summary>The degrees of freedom that the signal has.</summary>
+    public double Informative { get; private set; }
+
+    /// <summary>The squared residual that no sound fit goes below, and what the principle adds to it.</summary>
+    public (double Floor, double Allowance) Target { get; private set; }
+
+    public ParameterTrial[] Trials { get; }
+
+    public List<string> Doubts { get; } = [];
+
+    // The plain principle, residual² = m noise², fails whenever the noise happens to exceed its mean. Here the rest of the data count as they are.
+    private double Discrepancy(double noise)
+    {
+        (double least, double most) = _spectrum.Range;
+        if (_spectrum.Probe is null)
+        {
+            int count = NoiseFloor.Informative(_spectrum, noise);
+            (Informative, Target) = (count, (_spectrum.Tail(count), LeftShare * count * noise * noise));
+            if (count == 0 || (_spectrum.Values.Length == _spectrum.Right[0].Length && _spectrum.Values[count - 1] < 2 * _spectrum.Values[^1]))
+            {
+                // Nothing is ill-posed if every component is informative, and Wiener's α barely shrinks.
+                return count == 0 ? most : noise * noise * count / Math.Pow(_spectrum.SolutionNorm(0), 2);
+            }
+        }
+        else
+        {
+            // Krylov components cannot be counted; the least predicted risk gives their number.
+            double risky = Spacing.Even(Math.Log(least), Math.Log(most), 300).Select(Math.Exp).MinBy(Risk);
+            (Informative, Target) = (_spectrum.Resolved(risky), (_spectrum.SquaredResidual(risky), 0.4 * _spectrum.Resolved(risky) * noise * noise));
+        }
+
+        for (int step = 0; step < 40; step++)
+        {
+            double middle = Math.Sqrt(least) * Math.Sqrt(most);
+            (least, most) = _spectrum.SquaredResidual(middle) < Target.Floor + Target.Allowance ? (middle, most) : (least, middle);
+        }
+
+        return most;
+
+        double Risk(double alpha) => _spectrum.SquaredResidual(alpha) + (2.8 * noise * noise * _spectrum.Resolved(alpha));
+    }
+
+    private double Criterion(LinearMethod method, double alpha)
+    {
+        bool inside = alpha >= _spectrum.Values[^1] * _spectrum.Values[^1] && alpha <= _spectrum.Values[0] * _spectrum.Values[0];
+        return method switch
+        {
+            LinearMethod.CrossValidation => _spectrum.DataCount * _spectrum.SquaredResidual(alpha) / Math.Pow(_spectrum.Trace(value => alpha / ((value * value) + alpha)), 2),
+            LinearMethod.QuasiOptimality when inside => Math.Sqrt(_spectrum.Squares(value => alpha * value / Math.Pow((value * value) + alpha, 2))),
+            LinearMethod.LCurve when inside => -Curvature(alpha),
+            _ => double.NaN,
+        };
+    }
+
+    // Of (ln residual, ln norm). With q = α norm² / residual² and s = -d ln norm² / d ln α it is 2 q (1/s - 1 - q) / (1 + q²)^1.5.
+    private double Curvature(double alpha)
+    {
+        double squaredNorm = Math.Pow(_spectrum.SolutionNorm(alpha), 2);
+        double q = alpha * squaredNorm / _spectrum.SquaredResidual(alpha);
+        double s = 2 * _spectrum.Squares(value => value / ((value * value) + alpha) * Math.Sqrt(alpha / ((value * value) + alpha))) / squaredNorm;
+        return 2 * q * ((1 / s) - 1 - q) / Math.Pow(1 + (q * q), 1.5);
+    }
+}
