@@ -9,6 +9,8 @@ var suites = new Dictionary<string, Action<Bench>>
     ["gravity-command"] = GravityBenchmarks.WholeCommands,
     ["thesis"] = ThesisTables.Print,
     ["moho"] = _ => GravityBenchmarks.Moho(),
+    ["parameter-choice"] = _ => LinearBenchmarks.ParameterChoice(),
+    ["linear"] = LinearBenchmarks.Speed,
 };
 if (args.Except(suites.Keys).FirstOrDefault() is { } unknown)
 {

@@ -14,6 +14,7 @@ internal static class Commands
             SolveCommands.Run(terminal, cancellation),
             SolveCommands.Simulate(terminal, cancellation),
             SolveCommands.Check(terminal),
+            SweepCommand.Create(terminal, cancellation),
             new System.CommandLine.Help.HelpOption(),
             new VersionOption(),
         };

@@ -20,7 +20,12 @@ internal sealed class JobArguments
 
     public IReadOnlyList<Override> Overrides(ParseResult parsed) => [.. (parsed.GetValue(Set) ?? []).Select(Override.Parse)];
 
-    public Job Load(ParseResult parsed) => Job.Load(parsed.GetValue(File)!, Overrides(parsed));
+    /// <summary>Makes the job with the overrides of <c>--set</c>, and any more.</summary>
+    public Func<IReadOnlyList<Override>, Job> Loader(ParseResult parsed)
+    {
+        Func<IReadOnlyList<Override>, Job> load = Job.Loader(parsed.GetValue(File)!);
+        return more => load([.. Overrides(parsed), .. more]);
+    }
 
     /// <summary>By default <c>NAME-suffix</c>, beside the problem file.</summary>
     public string Folder(ParseResult parsed, string suffix) =>

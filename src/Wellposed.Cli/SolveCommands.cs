@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Wellposed.Jobs;
+using Wellposed.Jobs.Problems;
 using Wellposed.Jobs.Reports;
 using Wellposed.Jobs.Results;
 
@@ -9,10 +10,10 @@ namespace Wellposed.Cli;
 internal static class SolveCommands
 {
     public static Command Run(Terminal terminal, CancellationToken cancellation) =>
-        Solving(new Command("run", "Solve a problem and write its results and report."), "results", (job, context) => job.Run(context), terminal, cancellation);
+        Solving(new Command("run", "Solve a problem and write its results and report."), "results", terminal, cancellation, (_, load) => load([]) is var job ? (job, job.Run) : default);
 
     public static Command Simulate(Terminal terminal, CancellationToken cancellation) =>
-        Solving(new Command("simulate", "Solve the forward problem only: make data from [truth]."), "simulated", (job, context) => job.Simulate(context), terminal, cancellation);
+        Solving(new Command("simulate", "Solve the forward problem only: make data from [truth]."), "simulated", terminal, cancellation, (_, load) => load([]) is var job ? (job, job.Simulate) : default);
 
     public static Command Check(Terminal terminal)
     {
@@ -20,7 +21,7 @@ internal static class SolveCommands
         var command = new Command("check", "Read and validate a problem, and say what was understood.") { arguments.File, arguments.Set };
         command.SetAction(parsed =>
         {
-            Job job = arguments.Load(parsed);
+            Job job = arguments.Loader(parsed)([]);
             IReadOnlyList<Fact> facts = job.Check();
             Summary.WriteFacts(terminal.Output, [new("Kind", job.Kind.Name), .. facts]);
             Summary.WriteWarnings(terminal.Output, job.Problem.Warnings);
@@ -30,7 +31,10 @@ internal static class SolveCommands
         return command;
     }
 
-    private static Command Solving(Command command, string suffix, Func<Job, JobContext, Outcome> solve, Terminal terminal, CancellationToken cancellation)
+    /// <summary>Gives a command the shared arguments, and has it solve what <paramref name="prepare"/> returns and write the outcome.</summary>
+    public static Command Solving(
+        Command command, string suffix, Terminal terminal, CancellationToken cancellation,
+        Func<ParseResult, Func<IReadOnlyList<Override>, Job>, (Job Job, Func<JobContext, Outcome> Solve)> prepare)
     {
         var arguments = new JobArguments();
         command.Add(arguments.File);
@@ -38,12 +42,12 @@ internal static class SolveCommands
         command.SetAction(parsed =>
         {
             (int threads, bool quiet, string folder) = (arguments.ThreadCount(parsed), parsed.GetValue(arguments.Quiet), arguments.Folder(parsed, suffix));
-            Job job = arguments.Load(parsed);
+            (Job job, Func<JobContext, Outcome> solve) = prepare(parsed, arguments.Loader(parsed));
             StagedFiles.RequireWritable(folder);
             Outcome outcome;
             using (ProgressDisplay? progress = quiet ? null : new ProgressDisplay(terminal))
             {
-                outcome = solve(job, new JobContext(threads, progress, cancellation));
+                outcome = solve(new JobContext(threads, progress, cancellation));
             }
 
             Summary.Write(terminal, outcome, ResultFolder.Write(folder, job, outcome, threads), quiet);

@@ -26,4 +26,8 @@ internal interface IKind
 /// <param name="Threads">0 uses all cores.</param>
 /// <param name="Progress">Told how the solver is doing.</param>
 /// <param name="Cancellation">Ends the solver with its best answer so far.</param>
-internal sealed record JobContext(int Threads = 0, IProgress<SolverProgress>? Progress = null, CancellationToken Cancellation = default);
+internal sealed record JobContext(int Threads = 0, IProgress<SolverProgress>? Progress = null, CancellationToken Cancellation = default)
+{
+    /// <summary>Where work that divides is done; null for this process.</summary>
+    public Numerics.ITaskRunner? Runner { get; init; }
+}

@@ -29,10 +29,13 @@ internal sealed class Job
     public string Title { get; }
 
     /// <exception cref="InputException">The file cannot be read, or has a key that its kind does not know.</exception>
-    public static Job Load(string path, IReadOnlyList<Override>? overrides = null)
+    public static Job Load(string path, IReadOnlyList<Override>? overrides = null) => Loader(path)(overrides ?? []);
+
+    /// <summary>Reads the file once, for any number of jobs.</summary>
+    public static Func<IReadOnlyList<Override>, Job> Loader(string path)
     {
         var file = InputFile.Open(path, Path.GetFileName(path) is [_, ..] name && File.Exists(path) ? name : path);
-        return Load(file, new FolderSource(Path.GetDirectoryName(Path.GetFullPath(path))!), overrides ?? []);
+        return overrides => Load(file, new FolderSource(Path.GetDirectoryName(Path.GetFullPath(path))!), overrides);
     }
 
     public static Job Load(InputFile file, IFileSource files, IReadOnlyList<Override> overrides)

@@ -1,3 +1,5 @@
+using Wellposed.Jobs.Convex;
+using Wellposed.Jobs.FirstKind;
 using Wellposed.Jobs.Ode;
 using Wellposed.Jobs.Potential;
 using Wellposed.Potential;
@@ -12,5 +14,10 @@ internal static class Kinds
         new OdeKind(),
         new PotentialKind(PotentialField.Gravity),
         new PotentialKind(PotentialField.Magnetic),
+        new EquationKind("linear", () => MatrixEquation.Settings, (problem, _) => MatrixEquation.Read(problem)),
+        new EquationKind("fredholm", () => FredholmEquation.Settings, FredholmEquation.Read),
+        new EquationKind("heat", () => HeatEquation.Settings, (problem, _) => HeatEquation.Read(problem)),
+        new ConvexKind(),
+        new ControlKind(),
     ];
 }

@@ -5,7 +5,9 @@ namespace Wellposed.Jobs.Problems;
 /// <summary>A <c>KEY=VALUE</c> that replaces what the problem file says.</summary>
 internal sealed record Override(string Key, string Value)
 {
-    public Place Place => new($"--set {Key}={Value}");
+    public string Option { get; init; } = "--set";
+
+    public Place Place => new($"{Option} {Key}={Value}");
 
     public static Override Parse(string text) => text.Split('=', 2, StringSplitOptions.TrimEntries) is [[_, ..] key, var value]
         ? new Override(key, value)

@@ -31,6 +31,11 @@ internal sealed class ProblemFile
     /// <summary>Doubts that arose in reading; they join the result's warnings.</summary>
     public List<string> Warnings { get; } = [];
 
+    /// <summary>The values of <c>[constants]</c>, which formulas and numeric keys may use.</summary>
+    public Dictionary<string, double> Constants { get; } = [];
+
+    public bool AcceptsConstants => _settings.Contains(Setting.Constants);
+
     public Section this[string name] => Top[name];
 
     /// <summary>Refuses any key that is not among these.</summary>
@@ -38,6 +43,10 @@ internal sealed class ProblemFile
     {
         _settings = [.. Setting.Common, .. settings];
         KeyChecker.Check(_root, _settings);
+        foreach (string name in this["constants"].Keys)
+        {
+            Constants[name] = name is "x" or "s" or "t" ? throw this["constants"].Error(name, $"A constant cannot be called {name}, which is a variable.") : this["constants"].Number(name);
+        }
     }
 
     public InputFile Open(string path, Place namedAt)

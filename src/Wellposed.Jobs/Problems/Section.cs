@@ -96,10 +96,20 @@ internal sealed class Section(ProblemFile problem, string path, Entry? entry, Fu
     public Formula Formula(string name) => Find(name)?.Value switch
     {
         null => throw Missing(name),
-        string text => Parser.ParseFormula(text, KeyOf(name)),
+        string text => Parse(text, KeyOf(name)),
         double number when double.IsFinite(number) => number,
         _ => throw Wrong(name, "a number, or a formula in quotes"),
     };
+
+    /// <summary>A formula with the constants put in.</summary>
+    public Formula Parse(string text, string key) => Parser.ParseFormula(text, key) is var formula && problem.Constants.Count > 0 ? formula.With(problem.Constants) : formula;
+
+    /// <summary>A list of lists of numbers, all equally long.</summary>
+    public double[][] Rows(string name)
+    {
+        double[][] rows = [.. Find(name)!.Items!.Select(row => (row.Items ?? throw Wrong(name, "a list of rows, as in [[1, 2], [3, 4]]")).Select(item => AsNumber(name, item, Allowed.Finite)).ToArray())];
+        return rows is [[_, ..], ..] && rows.All(row => row.Length == rows[0].Length) ? rows : throw Error(name, $"The rows of {KeyOf(name)} must be equally long, and not empty.");
+    }
 
     /// <summary>Opens the file that a key names, relative to the problem file.</summary>
     public InputFile File(string name) => problem.Open(Text(name), PlaceOf(name));
@@ -125,7 +135,19 @@ internal sealed class Section(ProblemFile problem, string path, Entry? entry, Fu
 
     public InputException Missing(string name) => Error(name, $"The key '{KeyOf(name)}' is missing. {problem.HelpFor(KeyOf(name))}".TrimEnd());
 
-    private double AsNumber(string name, Entry found, Allowed allowed) => found.Value is double number && allowed.Holds(number)
+    private double Compute(string name, string text)
+    {
+        try
+        {
+            return Parser.ParseFormula(text, KeyOf(name)).Evaluate(problem.Constants);
+        }
+        catch (ProblemException failure)
+        {
+            throw Error(name, $"{KeyOf(name)} is \"{text}\"; it must be a number, or a formula of [constants]. {failure.Message}");
+        }
+    }
+
+    private double AsNumber(string name, Entry found, Allowed allowed) => (found.Value is string text && problem.AcceptsConstants ? Compute(name, text) : found.Value) is double number && allowed.Holds(number)
         ? number
         : throw new InputException(found.Place, $"{KeyOf(name)} is {found}; it must be {allowed.Words}.");
 

@@ -8,6 +8,11 @@ internal sealed record Setting(string Key, string Help)
     /// <summary>The words that it may be, the default first.</summary>
     public IReadOnlyList<string> Choices { get; init; } = [];
 
+    /// <summary>Set if the lab should offer a control for it.</summary>
+    public Knob? Knob { get; init; }
+
+    public static Setting Constants { get; } = new("constants.*", "A number that formulas and numeric keys may use by name.");
+
     /// <summary>The keys of every kind.</summary>
     public static IEnumerable<Setting> Common =>
     [

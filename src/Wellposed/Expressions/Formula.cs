@@ -56,6 +56,17 @@ public sealed class Formula
     /// <summary>The same formula, with its errors laid to the given part of a problem.</summary>
     internal Formula About(string subject) => new(Root, Uses, subject);
 
+    /// <summary>The same formula, with these names replaced by their values.</summary>
+    internal Formula With(IReadOnlyDictionary<string, double> constants) => With(constants.ToDictionary(pair => pair.Key, pair => (Formula)pair.Value));
+
+    /// <summary>The same formula, with these names replaced by their meanings.</summary>
+    internal Formula With(Dictionary<string, Formula> meanings)
+    {
+        var graph = new ExpressionGraph();
+        Node root = graph.Import(Root, node => node.IsSymbol && meanings.TryGetValue(node.Name, out Formula? meaning) ? graph.Import(meaning.Root, _ => null) : null);
+        return new Formula(root, [.. Uses.SelectMany(use => meanings.TryGetValue(use.Text, out Formula? meaning) ? meaning.Uses : [use])], Subject);
+    }
+
     /// <summary>Copies the formula into a graph, with each known name replaced by its meaning.</summary>
     internal Node Bind(ExpressionGraph graph, IEnumerable<string> known, Func<string, Node> meaning)
     {

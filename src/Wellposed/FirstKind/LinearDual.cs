@@ -67,6 +67,7 @@ internal static class LinearDual
             StopReason = dual.StopReason,
             Iterations = dual.Iterations,
             History = dual.History,
+            Warnings = dual.Warnings,
             Alpha = dual.Alpha,
             Multipliers = dual.Multipliers,
         };

@@ -22,7 +22,7 @@ internal sealed class ParameterChoice
         }
 
         (double least, double most) = spectrum.Range;
-        double[] candidates = Array.ConvertAll(Spacing.Even(Math.Log(least), Math.Log(most), 2 + (int)(8 * Math.Log10(most / least))), Math.Exp);
+        double[] candidates = [.. Enumerable.Range(0, 1 + (int)(8 * Math.Log10(most / least))).Reverse().Select(k => most * Math.Pow(10, -k / 8.0))];
         Trials = [.. candidates.Select(trial => new ParameterTrial(trial, Math.Sqrt(spectrum.SquaredResidual(trial) / spectrum.DataCount), spectrum.SolutionNorm(trial), Criterion(method, trial)))];
         double principled = Noise is { } level ? Discrepancy(Math.Max(level, NoiseFloor.Rounding(spectrum))) : 0;
         ParameterTrial[] rated = [.. Trials.Where(trial => double.IsFinite(trial.Criterion))];

@@ -17,7 +17,7 @@ internal sealed class DualIteration(ConvexProgram program, IterativeDualOptions 
         double beta0 = options.Beta0 ?? (1.9 / (curvature + (2 * alpha0)));
         double wanted = options.Stop == DualStop.Noise ? StepsForNoise(first) : options.MaxIterations;
         var log = new SolverLog("dual iteration", options.MaxIterations, progress);
-        (double alpha, double residual, long k) = (alpha0, first, 0);
+        (double alpha, double residual, double peak, long k) = (alpha0, first, first, 0);
         log.Record(0, first, _z);
         while (k < Math.Min(wanted, options.MaxIterations) && double.IsFinite(residual) && !(options.Stop == DualStop.Level && residual <= options.Level && k > 0) && !cancellation.IsCancellationRequested)
         {
@@ -33,6 +33,7 @@ internal sealed class DualIteration(ConvexProgram program, IterativeDualOptions 
 
             Respond();
             log.Record(k, residual = _function.Infeasibility(), _z);
+            peak = Math.Max(peak, residual);
         }
 
         (SolverStatus status, string reason) =
@@ -42,7 +43,10 @@ internal sealed class DualIteration(ConvexProgram program, IterativeDualOptions 
             : options.Stop == DualStop.Level && residual <= options.Level ? (SolverStatus.Converged, $"The residual fell to the level {Wording.Show(options.Level)}.")
             : options.Stop == DualStop.Noise ? (SolverStatus.NotConverged, $"The data's error allows {Wording.Show(wanted, 3)} steps, but the limit is {k}.")
             : (SolverStatus.NotConverged, $"The level {Wording.Show(options.Level)} is out of reach: after {Wording.Count(k, "step")} the residual is {Wording.Show(residual, 3)}, and α falls only as k^(-1/6).");
-        return DualRegularization.Result(_function, y, alpha, cancellation.IsCancellationRequested ? log.Interrupted(_z, residual) : log.Finish(_z, residual, status, reason));
+        return DualRegularization.Result(_function, y, alpha, cancellation.IsCancellationRequested ? log.Interrupted(_z, residual) : log.Finish(_z, residual, status, reason)) with
+        {
+            Warnings = peak > 1e10 * first ? [$"The first steps were unstable and grew the residual {Wording.Show(peak / first, 2)} times, so rounding errors may shape the answer. Lower β₀."] : [],
+        };
     }
 
     private double StepsForNoise(double first) => options.Noise > 0

@@ -34,6 +34,7 @@ internal static class Tool
         _ when arguments.SkipWhile(argument => argument != "--out").ElementAtOrDefault(1) is { } folder => folder,
         ["run", var file, ..] => Path.ChangeExtension(file, null) + "-results",
         ["simulate", var file, ..] => Path.ChangeExtension(file, null) + "-simulated",
+        ["sweep", var file, ..] => Path.ChangeExtension(file, null) + "-sweep",
         _ => null,
     };
 
@@ -56,6 +57,9 @@ internal sealed record ToolRun(int ExitCode, string Output, string Error, string
     public string[] Warnings => [.. Result["warnings"]!.AsArray().Select(warning => (string)warning!)];
 
     public string PathOf(string name) => Path.Combine(Folder!, name);
+
+    /// <summary>A column of a table among the results.</summary>
+    public double[] Column(string file, string name) => Wellposed.Formats.Tables.TableReader.Read(Wellposed.Formats.Text.InputFile.Open(PathOf(file), file), new()) is var table ? table.Numbers(table.Column(name)) : [];
 
     /// <summary>A field of <c>result.json</c> by its dotted path.</summary>
     public JsonNode Field(string path) => path.Split('.').Aggregate(Result, (node, name) => (node is JsonArray ? node[int.Parse(name, CultureInfo.InvariantCulture)] : node[name]) ?? throw new KeyNotFoundException($"result.json has no {path}."));

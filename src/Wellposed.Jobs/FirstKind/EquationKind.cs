@@ -1,0 +1,110 @@
+using System.Text.Json.Nodes;
+using Wellposed.FirstKind;
+using Wellposed.Jobs.Problems;
+using Wellposed.Jobs.Reports;
+using Wellposed.Jobs.Results;
+using Wellposed.Numerics;
+using Wellposed.Solvers;
+
+namespace Wellposed.Jobs.FirstKind;
+
+/// <summary>The kinds that come down to A z = h. They differ in how they read A.</summary>
+internal sealed class EquationKind(string name, Func<IEnumerable<Setting>> own, Func<ProblemFile, int, Equation> read) : IKind
+{
+    public string Name => name;
+
+    public IReadOnlyList<Setting> Settings => field ??= [Setting.Constants, .. MethodKeys.Linear, .. own(), .. EquationData.Settings, .. Unknowns.Settings, .. DataErrors.Settings];
+
+    public IReadOnlyList<Fact> Check(ProblemFile problem)
+    {
+        Equation equation = WithData(problem, read(problem, 0));
+        LinearInversion.Validate(equation.Problem, MethodKeys.Read(problem, equation.Problem, 0));
+        return [.. equation.Facts, new("Bounds", equation.Problem.IsBounded ? "yes" : "none"), new("Method", problem["method"].Choice("name"))];
+    }
+
+    public Outcome Run(ProblemFile problem, JobContext context)
+    {
+        Equation equation = WithData(problem, read(problem, context.Threads));
+        LinearOptions options = MethodKeys.Read(problem, equation.Problem, context.Threads);
+        (LinearResult result, double seconds) = Timed.Run(() => LinearInversion.Solve(equation.Problem, options, context.Progress, context.Cancellation));
+        if (result.Status == SolverStatus.Failed)
+        {
+            return Outcome.Failure(result, seconds);
+        }
+
+        JsonObject fields = Fields(equation, result);
+        return Outcome.Of(result, seconds, EquationReport.Of(equation, result, options.Method, fields)) with { Fields = fields, Files = [.. Tables(equation, result)] };
+    }
+
+    public Outcome Simulate(ProblemFile problem, JobContext context)
+    {
+        Equation equation = read(problem, context.Threads);
+        double[] truth = equation.Truth ?? throw problem["truth"].Missing("solution");
+        (double[] data, double seconds) = Timed.Run(() => DataErrors.Add(equation.Problem with { Data = equation.Problem.Apply(truth) }, problem["truth"]).Data);
+        return Outcome.Simulated(seconds, EquationReport.Simulated(equation, data)) with { Files = [OutputFile.Columns("data.csv", ("x", equation.Abscissae), ("value", data))] };
+    }
+
+    private static Equation WithData(ProblemFile problem, Equation equation)
+    {
+        LinearProblem linear = equation.Problem;
+        double[] data = linear.Data is not [] ? linear.Data : linear.Apply(equation.Truth ?? throw problem["data"].Error("file", "There are no data: give data.file, or truth.solution to make some."));
+        (linear with { Data = data }).Validate();
+        return equation with { Problem = DataErrors.Add(linear with { Data = data }, problem["truth"]) };
+    }
+
+    private static JsonObject Fields(Equation equation, LinearResult result)
+    {
+        (LinearProblem problem, double[] z, int count) = (equation.Problem, result.Estimate, equation.Positions.Length);
+        var fields = new JsonObject
+        {
+            ["alpha"] = Json.Number(result.Alpha),
+            ["misfit_rms"] = Json.Number(result.Value),
+            ["noise"] = Json.Number(result.Noise),
+            ["resolved"] = Json.Number(result.Resolved),
+            ["solution_norm"] = Json.Number(problem.Norm(z)),
+        };
+        if (result.Multipliers.Count > 0)
+        {
+            double[] residuals = [.. result.Predicted.Zip(problem.Data, (fitted, given) => fitted - given)];
+            double Product(IReadOnlyList<double> other) => residuals.Index().Sum(entry => (problem.DataWeights?[entry.Index] ?? 1) * entry.Item * other[entry.Index]);
+            (fields["infeasibility"], fields["complementarity"]) = (Json.Number(Math.Sqrt(Product(residuals))), Json.Number(Product(result.Multipliers)));
+        }
+
+        if (problem.Weights is { } weights)
+        {
+            double integral = Vectors.Dot(weights.AsSpan(0, count), z.AsSpan(0, count));
+            fields["integral"] = Json.Number(integral);
+            if (equation.Unknown.Logarithmic && z.Take(count).All(value => value >= 0))
+            {
+                fields["log_mean"] = Json.Number(Math.Exp(equation.Positions.Index().Sum(node => weights[node.Index] * z[node.Index] * Math.Log(node.Item)) / integral));
+            }
+        }
+
+        if (equation.HasOffset)
+        {
+            fields["offset"] = z[^1];
+        }
+
+        if (equation.Truth is { } truth)
+        {
+            fields["true_error"] = Json.Number(problem.Norm([.. z.Zip(truth, (found, right) => found - right)]) / (problem.Norm(truth) is > 0 and var size ? size : 1));
+        }
+
+        return fields;
+    }
+
+    private static IEnumerable<OutputFile> Tables(Equation equation, LinearResult result)
+    {
+        int count = equation.Positions.Length;
+        List<(string, IReadOnlyList<double>)> solution = [("node", equation.Positions)];
+        solution.AddRange(equation.Truth is { } truth ? [("truth", truth[..count])] : []);
+        solution.AddRange(result.Deviations.Count > 0 ? [("deviation", result.Deviations)] : []);
+        yield return OutputFile.Columns("solution.csv", [.. solution, ("value", result.Estimate)]);
+        List<(string, IReadOnlyList<double>)> fit = [("x", equation.Abscissae), ("data", equation.Problem.Data), ("predicted", result.Predicted)];
+        yield return OutputFile.Columns("fit.csv", result.Multipliers.Count > 0 ? [.. fit, ("multiplier", result.Multipliers)] : fit);
+        if (equation.SourceTimes is [_, ..] times)
+        {
+            yield return OutputFile.Columns("source.csv", ("t", [.. times.SelectMany(t => equation.Positions.Select(_ => t))]), ("x", [.. times.SelectMany(_ => equation.Positions)]), ("value", result.Estimate[count..]));
+        }
+    }
+}

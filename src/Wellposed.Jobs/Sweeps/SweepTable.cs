@@ -1,0 +1,66 @@
+using System.Text.Json.Nodes;
+using Wellposed.Jobs.Results;
+
+namespace Wellposed.Jobs.Sweeps;
+
+/// <summary>All that is kept of a sweep's runs: a few numbers each.</summary>
+internal sealed class SweepTable(Sweep sweep)
+{
+    public const string Refused = "bad-input";
+
+    private readonly Lock _gate = new();
+    private readonly Row?[] _rows = new Row?[sweep.Count];
+    private readonly Dictionary<string, string[]> _layouts = [];
+
+    public bool AllRefused => Array.TrueForAll(_rows, row => row?.Status == Refused);
+
+    /// <summary>In the order in which the runs, taken in order, bring them.</summary>
+    public string[] Columns => [.. _rows.Select(row => row?.Names ?? []).Distinct().SelectMany(names => names).Distinct()];
+
+    public void Add(int run, JsonObject row)
+    {
+        JsonObject numbers = row["numbers"]!.AsObject();
+        string[] names = [.. numbers.Select(pair => pair.Key)];
+        lock (_gate)
+        {
+            string layout = string.Join('\n', names);
+            _layouts.TryAdd(layout, names);
+            _rows[run] = new Row(string.Intern((string)row["status"]!), (string)row["notes"]!, _layouts[layout], [.. numbers.Select(pair => (double?)pair.Value ?? double.NaN)]);
+        }
+    }
+
+    public string Status(int run) => _rows[run]?.Status ?? "not-run";
+
+    public string Notes(int run) => _rows[run]?.Notes ?? "";
+
+    public double Number(int run, string column) => _rows[run] is { } row && Array.IndexOf(row.Names, column) is >= 0 and var at ? row.Values[at] : double.NaN;
+
+    public OutputFile ToCsv()
+    {
+        string[] columns = Columns;
+        return OutputFile.Csv("sweep.csv", [.. sweep.Variations.SelectMany(variation => variation.Keys), "status", .. columns, "notes"], csv =>
+        {
+            for (int run = 0; run < _rows.Length; run++)
+            {
+                foreach (string value in sweep.Variations.Zip(sweep.ValuesOf(run)).SelectMany(pair => pair.First.Keys.Select(_ => pair.Second)))
+                {
+                    if (SweepReport.AsNumber(value) is var number && double.IsNaN(number))
+                    {
+                        csv.Cell(value);
+                    }
+                    else
+                    {
+                        csv.Cell(number);
+                    }
+                }
+
+                csv.Cell(Status(run));
+                Array.ForEach(columns, column => csv.Cell(Number(run, column)));
+                csv.Cell(Notes(run));
+                csv.EndRow();
+            }
+        });
+    }
+
+    private sealed record Row(string Status, string Notes, string[] Names, double[] Values);
+}

@@ -1,0 +1,32 @@
+namespace Wellposed.Numerics;
+
+/// <summary>Runs the tasks of a batch somewhere other than on this process's threads.</summary>
+internal interface ITaskRunner
+{
+    void Run(TaskBatch batch, CancellationToken cancellation);
+}
+
+/// <summary>Independent tasks whose results are text, so that they can be run anywhere and kept.</summary>
+/// <param name="Name">Tells the batches of one job apart.</param>
+/// <param name="Count">The number of tasks.</param>
+/// <param name="Work">Does one task; null if it was interrupted.</param>
+/// <param name="Accept">Takes a result, on any thread and in any order.</param>
+internal sealed record TaskBatch(string Name, int Count, Func<int, string?> Work, Action<int, string> Accept)
+{
+    public void Run(ITaskRunner? runner, int threads, CancellationToken cancellation)
+    {
+        if (runner is not null)
+        {
+            runner.Run(this, cancellation);
+            return;
+        }
+
+        Workers.For(Count, threads, task =>
+        {
+            if (!cancellation.IsCancellationRequested && Work(task) is { } result)
+            {
+                Accept(task, result);
+            }
+        });
+    }
+}
