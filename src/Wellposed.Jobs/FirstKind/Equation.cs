@@ -13,6 +13,9 @@ internal sealed record Equation(LinearProblem Problem, Axis Unknown, double[] Po
 {
     public double[]? Truth { get; init; }
 
+    /// <summary>The truth between the nodes too, if it is a formula.</summary>
+    public Expressions.CompiledFormula? TrueCurve { get; init; }
+
     /// <summary>The times of a source, whose values at all positions follow the first unknowns.</summary>
     public double[] SourceTimes { get; init; } = [];
 

@@ -35,7 +35,7 @@ internal sealed record EquationData(double[]? X, double[] Values, string XName, 
             return new(null, Complete(table, table.AllNumbers(), _ => 0), "", new("Data", table.Description));
         }
 
-        int x = Column("x") ?? 0;
+        int x = Column("x") ?? Named("x", "t", "time") ?? (table.ColumnCount == 2 && Named("value") == 0 ? 1 : 0);
         if (value is null && table.ColumnCount > 2)
         {
             value = Named("value") ?? throw data.Error("value", $"{table.FileName} has the columns {Wording.List(table.Columns)}; say which holds the values, with data.value.");

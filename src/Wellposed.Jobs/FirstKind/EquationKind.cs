@@ -90,7 +90,26 @@ internal sealed class EquationKind(string name, Func<IEnumerable<Setting>> own, 
             fields["true_error"] = Json.Number(problem.Norm([.. z.Zip(truth, (found, right) => found - right)]) / (problem.Norm(truth) is > 0 and var size ? size : 1));
         }
 
+        if (equation.TrueCurve is { } curve)
+        {
+            fields["curve_error"] = Json.Number(CurveError(equation, curve, z));
+        }
+
         return fields;
+    }
+
+    // The broken line through the answer against the truth, at 16 places in each interval: a coarse grid cannot hide its error.
+    private static double CurveError(Equation equation, Expressions.CompiledFormula curve, double[] z)
+    {
+        (double[] s, double[] along, double error, double size) = (equation.Positions, equation.Problem.Nodes!, 0, 0);
+        for (int at = 0; at < 16 * (s.Length - 1); at++)
+        {
+            (int i, double share) = (at / 16, ((at % 16) + 0.5) / 16);
+            (double right, double width) = (curve.Evaluate(double.Lerp(s[i], s[i + 1], share)), along[i + 1] - along[i]);
+            (error, size) = (error + (width * Math.Pow(double.Lerp(z[i], z[i + 1], share) - right, 2)), size + (width * right * right));
+        }
+
+        return Math.Sqrt(error / size);
     }
 
     private static IEnumerable<OutputFile> Tables(Equation equation, LinearResult result)

@@ -59,6 +59,7 @@ internal static class FredholmEquation
         return new Equation(offset ? WithOffset(linear, matrix) : linear, new Axis(unknown.OptionalText("label") ?? "s", logGrid), s, new Axis(data?.XName ?? "x", logGrid && x[0] > 0), x)
         {
             Truth = Unknowns.Values(truth, "solution", "s", s) is { } z ? (offset ? [.. z, 0] : z) : null,
+            TrueCurve = Unknowns.TrueCurve(truth, "s"),
             HasOffset = offset,
             Facts = data is null ? [grid] : [grid, data.Description],
         };

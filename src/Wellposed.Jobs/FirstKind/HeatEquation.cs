@@ -50,6 +50,7 @@ internal static class HeatEquation
         return new Equation(linear, new Axis("x"), heat.Nodes, new Axis("x"), x)
         {
             Truth = Unknowns.Values(truth, "solution", "x", heat.Nodes) is { } w ? [.. w, .. times.SelectMany(t => heat.Nodes.Select(node => trueSource(node, t)))] : null,
+            TrueCurve = Unknowns.TrueCurve(truth, "x"),
             SourceTimes = times,
             Facts = data is null ? [grid] : [grid, data.Description],
         };

@@ -31,6 +31,8 @@ internal static class Unknowns
             : throw section.Error(key, $"{section.KeyOf(key)} is {Wording.Show(value)} at {variable} = {Wording.Show(node)}."));
     }
 
+    public static CompiledFormula? TrueCurve(Section truth, string variable) => truth.Find("solution")?.Value is string ? truth.Formula("solution").Compile(variable) : null;
+
     /// <summary>The keys <c>min</c> and <c>max</c>, followed by further bounds.</summary>
     public static Box Bounds(Section section, string variable, double[] nodes, Box? further = null)
     {

@@ -29,7 +29,7 @@ internal sealed class ChartLegend
         {
             bool rest = i == MostEntries && entries.Count > MostEntries + 1;
             string text = rest ? $"and {entries.Count - i} more" : FigureText.Fit(entries[i].Key, FigureStyle.TickSize, right - SampleWidth - Spacing);
-            double width = SampleWidth + 5 + FigureText.Width(text, FigureStyle.TickSize);
+            double width = SampleWidth + 5 + (1.1 * FigureText.Width(text, FigureStyle.TickSize));
             if (i > 0 && x + width > right)
             {
                 (x, y) = (FigureStyle.Edge, y + RowHeight);

@@ -57,7 +57,7 @@ internal sealed partial record Variation(string[] Keys, string[] Values)
         }
 
         double[] values = count == 1 ? [from] : log ? Array.ConvertAll(Spacing.Even(0, 1, (int)count), share => from * Math.Pow(to / from, share)) : Spacing.Even(from, to, (int)count);
-        return values.Select(value => Number(value.ToString("G12", CultureInfo.InvariantCulture)).ToString("R", CultureInfo.InvariantCulture).ToLowerInvariant());
+        return values.Select(value => Number(value.ToString("G9", CultureInfo.InvariantCulture)).ToString("R", CultureInfo.InvariantCulture).ToLowerInvariant());
     }
 
     private static double Number(string text) => double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? value : double.NaN;
