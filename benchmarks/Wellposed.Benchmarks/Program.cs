@@ -11,6 +11,8 @@ var suites = new Dictionary<string, Action<Bench>>
     ["moho"] = _ => GravityBenchmarks.Moho(),
     ["parameter-choice"] = _ => LinearBenchmarks.ParameterChoice(),
     ["linear"] = LinearBenchmarks.Speed,
+    ["radar"] = RadarBenchmarks.Speed,
+    ["radar-days"] = RadarBenchmarks.Days,
 };
 if (args.Except(suites.Keys).FirstOrDefault() is { } unknown)
 {

@@ -4,6 +4,7 @@ OrderedDictionary<string, Action> examples = new()
 {
     ["ode"] = FitAnOde.Run,
     ["least-squares"] = OwnLeastSquares.Run,
+    ["stream"] = RingingStream.Run,
 };
 
 if (args.FirstOrDefault(name => !examples.ContainsKey(name)) is { } unknown)

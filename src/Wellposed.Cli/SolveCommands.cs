@@ -10,10 +10,10 @@ namespace Wellposed.Cli;
 internal static class SolveCommands
 {
     public static Command Run(Terminal terminal, CancellationToken cancellation) =>
-        Solving(new Command("run", "Solve a problem and write its results and report."), "results", terminal, cancellation, (_, load) => load([]) is var job ? (job, job.Run) : default);
+        Solving(new Command("run", "Solve a problem and write its results and report."), "results", terminal, (_, load) => load([]) is var job ? (job, job.Run) : default, cancellation);
 
     public static Command Simulate(Terminal terminal, CancellationToken cancellation) =>
-        Solving(new Command("simulate", "Solve the forward problem only: make data from [truth]."), "simulated", terminal, cancellation, (_, load) => load([]) is var job ? (job, job.Simulate) : default);
+        Solving(new Command("simulate", "Solve the forward problem only: make data from [truth]."), "simulated", terminal, (_, load) => load([]) is var job ? (job, job.Simulate) : default, cancellation);
 
     public static Command Check(Terminal terminal)
     {
@@ -33,8 +33,8 @@ internal static class SolveCommands
 
     /// <summary>Gives a command the shared arguments, and has it solve what <paramref name="prepare"/> returns and write the outcome.</summary>
     public static Command Solving(
-        Command command, string suffix, Terminal terminal, CancellationToken cancellation,
-        Func<ParseResult, Func<IReadOnlyList<Override>, Job>, (Job Job, Func<JobContext, Outcome> Solve)> prepare)
+        Command command, string suffix, Terminal terminal,
+        Func<ParseResult, Func<IReadOnlyList<Override>, Job>, (Job Job, Func<JobContext, Outcome> Solve)> prepare, CancellationToken cancellation)
     {
         var arguments = new JobArguments();
         command.Add(arguments.File);
@@ -47,7 +47,7 @@ internal static class SolveCommands
             Outcome outcome;
             using (ProgressDisplay? progress = quiet ? null : new ProgressDisplay(terminal))
             {
-                outcome = solve(new JobContext(threads, progress, cancellation));
+                outcome = solve(new JobContext(threads, progress, cancellation) { Folder = folder, Input = terminal.Input });
             }
 
             Summary.Write(terminal, outcome, ResultFolder.Write(folder, job, outcome, threads), quiet);

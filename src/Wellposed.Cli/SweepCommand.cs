@@ -12,10 +12,10 @@ internal static class SweepCommand
         var together = new Option<bool>("--together") { Description = "Steps through the lists side by side, not through every combination." };
         var plot = new Option<string[]>("--plot") { Description = "The field of result.json to draw; by default the true error or the misfit.", HelpName = "FIELD" };
         var command = new Command("sweep", "Run once for each value of some keys, with one table and figure over all.") { vary, together, plot };
-        return SolveCommands.Solving(command, "sweep", terminal, cancellation, (parsed, load) =>
+        return SolveCommands.Solving(command, "sweep", terminal, (parsed, load) =>
         {
             var sweep = new Sweep(load, [.. parsed.GetValue(vary)!.Select(Variation.Parse)], parsed.GetValue(together));
             return (sweep.First, context => sweep.Run(context, parsed.GetValue(plot) ?? []));
-        });
+        }, cancellation);
     }
 }

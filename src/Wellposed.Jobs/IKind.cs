@@ -28,6 +28,12 @@ internal interface IKind
 /// <param name="Cancellation">Ends the solver with its best answer so far.</param>
 internal sealed record JobContext(int Threads = 0, IProgress<SolverProgress>? Progress = null, CancellationToken Cancellation = default)
 {
+    /// <summary>The folder of the results, for a kind that writes them as it goes; null if nothing may be written.</summary>
+    public string? Folder { get; init; }
+
+    /// <summary>Standard input, if the job may read it.</summary>
+    public Stream? Input { get; init; }
+
     /// <summary>Where work that divides is done; null for this process.</summary>
     public Numerics.ITaskRunner? Runner { get; init; }
 }

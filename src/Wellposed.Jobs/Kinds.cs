@@ -2,6 +2,7 @@ using Wellposed.Jobs.Convex;
 using Wellposed.Jobs.FirstKind;
 using Wellposed.Jobs.Ode;
 using Wellposed.Jobs.Potential;
+using Wellposed.Jobs.Radar;
 using Wellposed.Potential;
 
 namespace Wellposed.Jobs;
@@ -19,5 +20,6 @@ internal static class Kinds
         new EquationKind("heat", () => HeatEquation.Settings, (problem, _) => HeatEquation.Read(problem)),
         new ConvexKind(),
         new ControlKind(),
+        new RadarKind(),
     ];
 }

@@ -33,9 +33,19 @@ internal sealed class InputFile
     public static InputFile FromBytes(string name, byte[] bytes) =>
         bytes.Length > MaxBytes ? throw TooLarge(name) : new(name, null, bytes);
 
-    public static InputFile Open(string path, string? name = null)
+    public static InputFile Open(string path, string? name = null) => Reading(path, name ??= path, stream =>
     {
-        name ??= path;
+        using (stream)
+        {
+            return new InputFile(name, stream.Name, ReadAll(name, stream, stream.CanSeek ? stream.Length : 0));
+        }
+    });
+
+    /// <summary>For a file that is read piece by piece.</summary>
+    public static Stream OpenStream(string path, string name) => Reading(path, name, stream => stream);
+
+    private static T Reading<T>(string path, string name, Func<FileStream, T> read)
+    {
         if (string.IsNullOrWhiteSpace(path) || path.Contains('\0', StringComparison.Ordinal))
         {
             throw new InputException(new Place($"'{name}'"), "this is not a file name.");
@@ -49,8 +59,7 @@ internal sealed class InputFile
         try
         {
             // Sharing for writing lets a file be read while a spreadsheet has it open.
-            using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
-            return new InputFile(name, stream.Name, ReadAll(name, stream, stream.CanSeek ? stream.Length : 0));
+            return read(new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0));
         }
         catch (Exception error) when (error is FileNotFoundException or DirectoryNotFoundException)
         {

@@ -13,7 +13,7 @@ internal sealed class OdeReport(OdeSetup setup, OdeTables tables)
 
     public static string DescribeMethod(OdeFitOptions options)
     {
-        string local = options.Local == LocalMethod.MinimalError ? "minimal-error descent" : "Levenberg-Marquardt";
+        string local = options.Local switch { LocalMethod.MinimalError => "minimal-error descent", LocalMethod.Simplex => "the simplex processor", LocalMethod.Orthoplex => "the orthoplex", _ => "Levenberg-Marquardt" };
         return options.Search switch
         {
             GlobalSearch.MultiStart => $"{local} from up to {Wording.Count(options.MaxStarts, "start")}",

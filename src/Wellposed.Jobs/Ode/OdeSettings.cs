@@ -39,7 +39,7 @@ internal static class OdeSettings
         new("truth.noise", "The standard deviation of the noise added, in each observable's noise model; or a share of each value, \"2%\"."),
         new("truth.seed", "The seed of that noise."),
         new("method.name", "The global search; \"auto\" is a multi-start.") { Choices = ["auto", "multistart", "annealing", "local"] },
-        new("method.local", "The descent.") { Choices = ["levenberg-marquardt", "minimal-error"] },
+        new("method.local", "The descent.") { Choices = ["levenberg-marquardt", "minimal-error", "simplex", "orthoplex"] },
         new("method.seed", "The seed of the search."),
         new("method.starts", "The most starts."),
         new("method.agreement", "How many starts must reach the best fit."),

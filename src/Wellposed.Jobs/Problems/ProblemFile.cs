@@ -8,13 +8,12 @@ namespace Wellposed.Jobs.Problems;
 internal sealed class ProblemFile
 {
     private readonly Entry _root;
-    private readonly IFileSource _files;
     private readonly List<InputFile> _inputs;
     private IReadOnlyList<Setting> _settings = [];
 
     public ProblemFile(InputFile file, Entry root, IFileSource files)
     {
-        (Name, _root, _files, _inputs) = (file.Name, root, files, [file]);
+        (Name, _root, Files, _inputs) = (file.Name, root, files, [file]);
         Resolved = (JsonObject)root.ToJson()!;
         Top = new Section(this, "", root, () => Resolved);
     }
@@ -27,6 +26,13 @@ internal sealed class ProblemFile
     public JsonObject Resolved { get; }
 
     public IReadOnlyList<InputFile> Inputs => _inputs;
+
+    public IFileSource Files { get; }
+
+    /// <summary>The SHA-256 of each input that was read as a stream.</summary>
+    public OrderedDictionary<string, string> Digests { get; } = [];
+
+    public IEnumerable<(string Name, string Sha256)> AllDigests => _inputs.Select(input => (input.Name, input.Sha256)).Concat(Digests.Select(pair => (pair.Key, pair.Value)));
 
     /// <summary>Doubts that arose in reading; they join the result's warnings.</summary>
     public List<string> Warnings { get; } = [];
@@ -56,16 +62,11 @@ internal sealed class ProblemFile
             return known;
         }
 
-        try
-        {
-            _inputs.Add(_files.Open(path));
-            return _inputs[^1];
-        }
-        catch (InputException failure)
-        {
-            throw new InputException(namedAt, failure.Message);
-        }
+        _inputs.Add(NamedAt(namedAt, () => Files.Open(path)));
+        return _inputs[^1];
     }
+
+    public Stream OpenStream(string path, Place namedAt) => NamedAt(namedAt, () => Files.OpenStream(path));
 
     public IReadOnlyList<string> ChoicesFor(string key) => SettingFor(key)!.Choices;
 
@@ -93,6 +94,18 @@ internal sealed class ProblemFile
             ? start with { Line = start.Line + failure.Line - 1, Column = failure.Column + (failure.Line == 1 ? start.Column - 1 : 0) }
             : entry.Place;
         return new InputException(place, failure.Message);
+    }
+
+    private static T NamedAt<T>(Place place, Func<T> open)
+    {
+        try
+        {
+            return open();
+        }
+        catch (InputException failure)
+        {
+            throw new InputException(place, failure.Message);
+        }
     }
 
     // Patterns leave out the numbers of a list's tables; a * may cover a name with dots.

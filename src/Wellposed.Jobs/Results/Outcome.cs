@@ -24,6 +24,9 @@ internal sealed record Outcome(SolverStatus Status, string StopReason, Report Re
 
     public IReadOnlyList<OutputFile> Files { get; init; } = [];
 
+    /// <summary>Files that the kind has already written to the folder.</summary>
+    public IReadOnlyList<string> Written { get; init; } = [];
+
     /// <summary>The status as <c>result.json</c> spells it.</summary>
     public string StatusWord => Status switch
     {

@@ -24,7 +24,7 @@ internal static class ResultFolder
         }
 
         IReadOnlyList<OutputFile> files = Files(job, outcome);
-        RefuseToOverwrite(job.Problem.Inputs, files.Select(file => Path.Combine(folder, file.Name)));
+        RefuseToOverwrite(job.Problem.Inputs.Select(input => input.FullPath), files.Select(file => Path.Combine(folder, file.Name)));
         StagedFiles.Write(folder, files, threads);
         return folder;
     }
@@ -41,7 +41,7 @@ internal static class ResultFolder
             OutputFile.Text(ReportName, ReportPage.Render(Frame(job, outcome), outcome.Report, drawings)),
         ];
         JsonObject result = Describe(job, outcome);
-        result["files"] = Json.Texts(files.Select(file => file.Name));
+        result["files"] = Json.Texts([.. outcome.Written, .. files.Select(file => file.Name)]);
         return [.. files, new OutputFile(ResultName, stream => Json.Write(stream, result))];
     }
 
@@ -58,12 +58,12 @@ internal static class ResultFolder
         .. outcome.Fields.Select(field => (field.Key, field.Value?.DeepClone())),
         ("version", Version),
         ("settings", job.Problem.Resolved.DeepClone()),
-        ("inputs", Json.Object(job.Problem.Inputs.Select(input => (input.Name, (JsonNode?)new JsonObject { ["sha256"] = input.Sha256 })))),
+        ("inputs", Json.Object(job.Problem.AllDigests.Select(input => (input.Name, (JsonNode?)new JsonObject { ["sha256"] = input.Sha256 })))),
     ]);
 
-    public static void RefuseToOverwrite(IEnumerable<InputFile> inputs, IEnumerable<string> paths)
+    public static void RefuseToOverwrite(IEnumerable<string?> inputs, IEnumerable<string> paths)
     {
-        HashSet<string> kept = new(inputs.Select(input => input.FullPath).OfType<string>().Select(RealPath), OperatingSystem.IsLinux() ? StringComparer.Ordinal : StringComparer.OrdinalIgnoreCase);
+        HashSet<string> kept = new(inputs.OfType<string>().Select(RealPath), OperatingSystem.IsLinux() ? StringComparer.Ordinal : StringComparer.OrdinalIgnoreCase);
         if (paths.FirstOrDefault(path => File.Exists(path) && kept.Contains(RealPath(path))) is { } clash)
         {
             throw new InputException(new Place(clash), "This file is an input, and the results would replace it. Choose another folder with --out.");
@@ -86,7 +86,7 @@ internal static class ResultFolder
         outcome.StopReason,
         outcome.Warnings,
         [.. Json.Leaves(job.Problem.Resolved).Select(leaf => new Fact(leaf.Key, Brief(leaf.Value))).Where(fact => !fact.Value.Contains('\n', StringComparison.Ordinal))],
-        [.. job.Problem.Inputs.Select(input => new Fact(input.Name, input.Sha256))]);
+        [.. job.Problem.AllDigests.Take(100).Select(input => new Fact(input.Name, input.Sha256))]);
 
     private static string Brief(JsonNode? value) => value switch
     {

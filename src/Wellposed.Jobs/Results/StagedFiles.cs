@@ -6,7 +6,7 @@ namespace Wellposed.Jobs.Results;
 /// <summary>Writes files so that they appear whole or not at all: first all under temporary names, then each is renamed.</summary>
 internal static class StagedFiles
 {
-    public static void Write(string folder, IReadOnlyList<OutputFile> files, int threads = 1)
+    public static void Write(string folder, IReadOnlyList<OutputFile> files, int threads = 1, bool durable = false)
     {
         string[] targets = [.. files.Select(file => Path.Combine(folder, file.Name))];
         string[] drafts = [.. targets.Select(target => $"{target}.{Environment.ProcessId}-{Environment.CurrentManagedThreadId}.tmp")];
@@ -17,6 +17,7 @@ internal static class StagedFiles
                 Directory.CreateDirectory(Path.GetDirectoryName(targets[i])!);
                 using FileStream stream = Directory.Exists(targets[i]) ? throw new IOException($"{files[i].Name} is a folder.") : new FileStream(drafts[i], FileMode.Create, FileAccess.Write, FileShare.None, 1 << 16);
                 files[i].Write(stream);
+                stream.Flush(flushToDisk: durable);
             });
             for (int i = 0; i < files.Count; i++)
             {

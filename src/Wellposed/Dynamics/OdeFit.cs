@@ -127,6 +127,13 @@ public sealed class OdeFit
             return (start, cancellation) => MinimalErrorDescent.Minimize(objective, start, settings, progress, cancellation);
         }
 
+        if (_options.Local is LocalMethod.Simplex or LocalMethod.Orthoplex)
+        {
+            IObjective objective = _system.ResidualsAt(_rough).AsObjective();
+            var settings = new SimplexOptions { Pattern = _options.Local == LocalMethod.Simplex ? Pattern.Simplex : Pattern.Orthoplex, TargetValue = RoughTarget, Tolerance = 1e-7, MaxIterations = _options.MaxIterations ?? 20_000 };
+            return (start, cancellation) => SimplexProcessor.Minimize(objective, start, settings, progress, cancellation);
+        }
+
         // Most of the way down is made with cheap, coarse solves. Differences would drown in their error.
         bool twoStages = !_system.Compiled.Switches.HidesSensitivities && _options.MaxIterations is null;
         (GaussNewtonModel coarse, GaussNewtonModel rough) = (new(_system.ResidualsAt(_coarse)), new(_system.ResidualsAt(_rough)));

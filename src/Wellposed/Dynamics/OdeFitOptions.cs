@@ -23,6 +23,12 @@ public enum LocalMethod
 
     /// <summary>Minimal-error descent with the adjoint gradient; slow where parameters are correlated.</summary>
     MinimalError,
+
+    /// <summary>The simplex processor, which needs no derivatives and many evaluations.</summary>
+    Simplex,
+
+    /// <summary>The same on an orthoplex.</summary>
+    Orthoplex,
 }
 
 /// <summary>Settings of <see cref="OdeFit"/>. The defaults need no tuning.</summary>

@@ -8,6 +8,19 @@ namespace Wellposed.Tests.Support;
 /// <summary>Runs the command line in this process.</summary>
 internal static class Tool
 {
+    /// <summary>For tests that need a process of its own.</summary>
+    public static string Executable { get; } = Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "Wellposed.Cli.exe" : "Wellposed.Cli");
+
+    /// <summary>Waits for another process to get somewhere; the limit only keeps a fault from hanging the tests.</summary>
+    public static async Task Until(Func<bool> reached)
+    {
+        for (int tries = 0; !reached(); tries++)
+        {
+            Assert.True(tries < 3000, "It never happened.");
+            await Task.Delay(40, TestContext.Current.CancellationToken);
+        }
+    }
+
     public static ToolRun Run(params string[] arguments) => Run(arguments, "", null, TestContext.Current.CancellationToken);
 
     /// <summary>Runs a command with <paramref name="input"/> as its standard input.</summary>

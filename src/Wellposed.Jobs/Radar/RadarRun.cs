@@ -1,0 +1,193 @@
+using System.Diagnostics;
+using System.Text.Json.Nodes;
+using Wellposed.Formats;
+using Wellposed.Formats.Tables;
+using Wellposed.Jobs.Problems;
+using Wellposed.Jobs.Results;
+using Wellposed.Numerics;
+using Wellposed.Solvers;
+using Wellposed.Streaming;
+using Wellposed.Streaming.Radar;
+
+namespace Wellposed.Jobs.Radar;
+
+/// <summary>Takes profiles from their files through the solver into the tables, and keeps the memory on disk.</summary>
+internal sealed class RadarRun(ProblemFile problem, JobContext context)
+{
+    private const int WorstKept = 3;
+    private const string OwnMemory = "unfinished-memory.json";
+
+    private readonly RadarSetup _setup = new(problem);
+    private readonly List<(ProfileRow Row, RadarProfile Profile)> _worst = [];
+    private readonly Stopwatch _solving = new();
+    private readonly Stopwatch _sinceSave = Stopwatch.StartNew();
+
+    // Without a file of the user's, an interrupted run keeps its memory among its results.
+    private string? MemoryPath => context.Folder is null ? null : _setup.MemoryPath ?? Path.Combine(context.Folder, OwnMemory);
+
+    public Outcome Run()
+    {
+        RadarOptions options = _setup.Options(context.Threads);
+        SyntheticDay? day = _setup.Files is [] ? new SyntheticDay(problem["truth"], _setup) : null;
+        using ProfileReader? piped = _setup.Files.Contains("-") ? _setup.Open("-", context.Input) : null;
+        RadarGeometry geometry = day?.Geometry ?? GeometryOf(_setup, piped);
+        var score = DayScore.Of(problem["truth"], day);
+        bool resumes = context.Folder is not null && File.Exists(Path.Combine(context.Folder, ProfileTables.Marker));
+        StartMemory? memory = _setup.Memory() ?? (resumes && File.Exists(MemoryPath) ? StartMemory.FromJson(File.ReadAllText(MemoryPath)) : null);
+        RadarStream stream = Solving(() => new RadarStream(geometry, memory, options));
+        if (context.Folder is { } folder)
+        {
+            ResultFolder.RefuseToOverwrite(_setup.Files.Select(problem.Files.Locate).Concat(problem.Inputs.Select(input => input.FullPath)), ProfileTables.Names.Select(name => Path.Combine(folder, name)));
+            StagedFiles.RequireWritable(Path.GetDirectoryName(Path.GetFullPath(MemoryPath!))!);
+        }
+
+        try
+        {
+            using var tables = new ProfileTables(context.Folder, geometry, string.Join(' ', [geometry.Describe(), .. ((string[])["data", "method", "truth"]).Select(key => problem.Resolved[key]?.ToJsonString())]));
+            if (day is not null)
+            {
+                Pump(day.Rows(), day.Count, stream, tables);
+            }
+            else if (context.Runner is not null)
+            {
+                Divide(geometry, options, tables);
+            }
+            else
+            {
+                Array.ForEach(_setup.Files, name => PumpFile(name, name == "-" ? piped : null, stream, tables));
+            }
+
+            Save(stream, last: !context.Cancellation.IsCancellationRequested);
+            if (!context.Cancellation.IsCancellationRequested)
+            {
+                tables.Finish();
+            }
+
+            return RadarReport.Of(tables, geometry, stream.Memory, score, _worst, context.Cancellation.IsCancellationRequested) with { Seconds = _solving.Elapsed.TotalSeconds };
+        }
+        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
+        {
+            throw StagedFiles.CannotWrite(context.Folder!, failure);
+        }
+    }
+
+    /// <summary>Looks at every file's header before any is solved.</summary>
+    public static RadarGeometry GeometryOf(RadarSetup setup, ProfileReader? piped)
+    {
+        (RadarGeometry Geometry, Place Place)[] all = [.. setup.Files.Select(name =>
+        {
+            using ProfileReader? own = name == "-" && piped is not null ? null : setup.Open(name, null);
+            ProfileReader reader = own ?? piped!;
+            return (setup.Geometry(reader.Headings, reader.HeaderPlace), reader.HeaderPlace);
+        })];
+        return all.FirstOrDefault(file => file.Geometry.Describe() != all[0].Geometry.Describe()) is ({ } other, var place)
+            ? throw new InputException(place, $"this file has {other.Describe()}, but the first has {all[0].Geometry.Describe()}.")
+            : all[0].Geometry;
+    }
+
+    // With a memory that does not learn, files are independent, and each is a task.
+    private void Divide(RadarGeometry geometry, RadarOptions options, ProfileTables tables)
+    {
+        if (options.Stream.Learn || _setup.Files.Contains("-"))
+        {
+            throw problem["memory"].Error("learn", "Files can be solved apart only if the memory does not learn from one for the next. Set memory.learn = false.");
+        }
+
+        var waiting = new Dictionary<int, string>();
+        int next = 0;
+        tables.Clear();
+        _solving.Start();
+        new TaskBatch("files", _setup.Files.Length, SolveFile, Accept).Run(context.Runner, 1, context.Cancellation);
+        _solving.Stop();
+
+        string? SolveFile(int file)
+        {
+            using var own = new ProfileTables(null, geometry, "");
+            new RadarRun(problem, context with { Folder = null }).PumpFile(_setup.Files[file], null, new RadarStream(geometry, _setup.Memory(), options), own);
+            return context.Cancellation.IsCancellationRequested ? null
+                : Json.Texts([.. ProfileTables.Names.Select((_, table) => string.Concat(own.Lines(table).Select(line => line + '\n'))), problem.Digests[_setup.Files[file]]]).ToJsonString();
+        }
+
+        void Accept(int file, string result)
+        {
+            for (waiting[file] = result; waiting.Remove(next, out string? ready); next++)
+            {
+                JsonArray parts = JsonNode.Parse(ready)!.AsArray();
+                Array.ForEach([2, 1, 0], table => tables.Append(table, (string)parts[table]!));
+                problem.Digests[_setup.Files[next]] = (string)parts[3]!;
+            }
+        }
+    }
+
+    private void PumpFile(string name, ProfileReader? piped, RadarStream stream, ProfileTables tables)
+    {
+        if (!context.Cancellation.IsCancellationRequested)
+        {
+            using ProfileReader? own = piped is null ? _setup.Open(name, null) : null;
+            Pump(Rows(own ?? piped!), 0, stream, tables);
+        }
+
+        IEnumerable<ProfileRow> Rows(ProfileReader reader)
+        {
+            while (reader.Read() is { } row)
+            {
+                yield return row;
+            }
+
+            problem.Digests[name] = reader.Sha256;
+        }
+    }
+
+    private void Pump(IEnumerable<ProfileRow> rows, long expected, RadarStream stream, ProfileTables tables)
+    {
+        foreach (List<ProfileRow> batch in ProfileFeed.Batches(rows.Where(row => !tables.TryTakeKept(row)), context.Cancellation))
+        {
+            foreach ((ProfileRow row, RadarProfile profile) in batch.Zip(Solving(() => stream.Solve(batch.ConvertAll(row => row.Values), context.Cancellation))))
+            {
+                tables.Add(row, profile);
+                _worst.AddRange(profile.Misfit > 0 ? [(row, profile)] : []);
+                _worst.Sort((one, other) => other.Profile.Misfit.CompareTo(one.Profile.Misfit));
+                _worst.RemoveRange(Math.Min(WorstKept, _worst.Count), Math.Max(0, _worst.Count - WorstKept));
+            }
+
+            tables.Flush();
+            context.Progress?.Report(new SolverProgress("profiles", tables.Count, expected, double.NaN, default));
+            if (_sinceSave.Elapsed.TotalSeconds > 2)
+            {
+                Save(stream, last: false);
+            }
+        }
+
+        if (!context.Cancellation.IsCancellationRequested)
+        {
+            Solving(() =>
+            {
+                stream.Select();
+                return stream;
+            });
+        }
+    }
+
+    private void Save(RadarStream stream, bool last)
+    {
+        if (MemoryPath is { } path && last && _setup.MemoryPath is null)
+        {
+            File.Delete(path);
+        }
+        else if (MemoryPath is not null && problem["memory"].Flag("learn", true))
+        {
+            string real = ResultFolder.RealPath(MemoryPath);
+            StagedFiles.Write(Path.GetDirectoryName(real)!, [OutputFile.Text(Path.GetFileName(real), stream.Memory.ToJson())], durable: true);
+        }
+
+        _sinceSave.Restart();
+    }
+
+    private T Solving<T>(Func<T> work)
+    {
+        _solving.Start();
+        T result = work();
+        _solving.Stop();
+        return result;
+    }
+}

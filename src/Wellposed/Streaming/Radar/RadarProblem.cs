@@ -1,0 +1,177 @@
+using Wellposed.Numerics;
+using Wellposed.Solvers;
+
+namespace Wellposed.Streaming.Radar;
+
+/// <summary>
+/// One profile as a least-squares problem in the spline coefficients. The gain B and the background q are solved for at every
+/// point. The residuals are the data's, over their noise, and then the two penalties'.
+/// </summary>
+internal sealed class RadarProblem : IStreamProblem
+{
+    private const int Size = RadarBasis.Size;
+
+    private readonly RadarOptions _options;
+    private readonly int _count;
+    private readonly SobolevPenalty[] _penalties;
+    private readonly double[] _penaltyWeights;
+    private readonly double[] _densityWeights;
+    private readonly double[] _data;
+    private readonly double[] _shape;
+    private readonly double[] _level;
+    private readonly double[] _scratch;
+
+    public RadarProblem(RadarBasis basis, RadarOptions options)
+    {
+        (Basis, Operator, Screen, _options, _count) = (basis, new RadarOperator(basis), new ProfileScreen(basis.Geometry.Count), options, basis.Geometry.Count);
+        _penalties = [new(basis.Splines, slopeFloor: 100, curvatureFloor: 140), new(basis.Splines, slopeFloor: 4, curvatureFloor: 8)];
+        (_penaltyWeights, _data, _shape, _level, _scratch) = (new double[_penalties[0].Places.Count], new double[_count], new double[_count], new double[_count], new double[ResidualCount]);
+
+        _densityWeights = new double[_penaltyWeights.Length];
+
+        // At the lower end, Ne turns the phase by less than 0.001 rad a km.
+        Bounds = new Box([.. Enumerable.Repeat(10.0, Size), .. new double[Size - 2]], [Math.Max(11, Math.Log(1e-3 / basis.Geometry.Gamma)), .. Enumerable.Repeat(31.0, Size - 1), .. Enumerable.Repeat(8.0, Size - 2)]);
+    }
+
+    public RadarBasis Basis { get; }
+
+    public RadarOperator Operator { get; }
+
+    public ProfileScreen Screen { get; }
+
+    public ProfileStatus Fault { get; private set; }
+
+    public Box Bounds { get; }
+
+    public int ResidualCount => _count + (2 * Size);
+
+    public bool HasJacobian => true;
+
+    public MeasurementState Load(double[] measurement)
+    {
+        Fault = Screen.Examine(measurement, _options.Noise);
+        if (Fault is ProfileStatus.NoSignal or ProfileStatus.Unreadable)
+        {
+            return MeasurementState.Unusable;
+        }
+
+        Screen.Weights.CopyTo(_level, 0);
+        Vectors.Scale(_level, 1 / Vectors.Norm(_level));
+        Screen.Values.CopyTo(_data, 0);
+        WeighAndCentre(_data);
+        for (int i = 0; i < _penaltyWeights.Length; i++)
+        {
+            // The signal is taken over a fading period or so, since a null says as much as a peak.
+            int at = (int)((i + 0.5) * _count / _penaltyWeights.Length);
+            int reach = (int)(30 / Basis.Geometry.Spacing);
+            _penaltyWeights[i] = 1 / (Vectors.MaxAbs(Screen.Signal.AsSpan(Math.Max(0, at - reach)..Math.Min(_count, at + reach + 1))) + Screen.NoiseShare);
+
+            // ln Ne bends sharply at the foot of a layer, and is all but straight above it.
+            _densityWeights[i] = _penaltyWeights[i] * Math.Min(100, Math.Pow(_penalties[0].Places[i] / 300, 6));
+        }
+
+        return Fault == ProfileStatus.Good ? MeasurementState.Clean : MeasurementState.Damaged;
+    }
+
+    public bool Adapt(ReadOnlySpan<double> previous)
+    {
+        _penalties[0].Adapt(previous[..Size], _densityWeights, _options.Smoothing);
+        _penalties[1].Adapt([0, .. previous[Size..], 0], _penaltyWeights, _options.Smoothing);
+        return true;
+    }
+
+    public bool TryEvaluate(ReadOnlySpan<double> point, Span<double> residuals, Span<double> jacobian)
+    {
+        Operator.Apply(point, _shape);
+        WeighAndCentre(_shape);
+        double squares = Vectors.Dot(_shape, _shape);
+        double gain = Vectors.Dot(_shape, _data) / squares;
+        if (!(gain > 0))
+        {
+            return false;
+        }
+
+        _data.CopyTo(residuals);
+        Vectors.AddScaled(residuals[.._count], -gain, _shape);
+        _penalties[0].Residuals(point[..Size], residuals[_count..]);
+        _penalties[1].Residuals([0, .. point[Size..], 0], residuals[(_count + Size)..]);
+        for (int j = 0; j < RadarBasis.Unknowns && !jacobian.IsEmpty; j++)
+        {
+            Span<double> column = jacobian.Slice(j * ResidualCount, ResidualCount);
+            Span<double> own = column[.._count];
+            Operator.Derivative(j, own);
+            WeighAndCentre(own);
+            double gainSlope = (Vectors.Dot(own, residuals[.._count]) - (gain * Vectors.Dot(own, _shape))) / squares;
+            Vectors.Scale(own, -gain);
+            Vectors.AddScaled(own, -gainSlope, _shape);
+            column[_count..].Clear();
+            _penalties[j / Size].Derivative(j < Size ? j : j - Size + 1).CopyTo(column[(_count + (j / Size * Size))..]);
+        }
+
+        return true;
+    }
+
+    /// <summary>
+    /// What a false minimum leaves is smooth, and noise is not. So sums over runs of residuals are tested, in all and one by
+    /// one: far stricter than χ² against a noise that is itself estimated.
+    /// </summary>
+    public bool Fits(ReadOnlySpan<double> point)
+    {
+        if (!TryEvaluate(point, _scratch, []))
+        {
+            return false;
+        }
+
+        (double squares, double worst) = (0, 0);
+        for (int i = 0; i + 16 <= _count; i += 2)
+        {
+            (double near, double far) = (Vectors.Sum(_scratch.AsSpan(i, 8)), Vectors.Sum(_scratch.AsSpan(i + 8, 8)));
+            (squares, worst) = (squares + (near * near / 4), Math.Max(worst, Math.Max(Math.Abs(near + far) / 4, Math.Abs(near) / Math.Sqrt(8))));
+        }
+
+        return _options.Noise is not null ? Misfit(_scratch) < 1 + (3 / Math.Sqrt(_count)) && worst < 6
+            : squares / Screen.Used < 0.85 + (12 / Math.Sqrt(_count)) && worst < 4.5 && Misfit(_scratch) < 1.25;
+    }
+
+    public float[] Sketch(ReadOnlySpan<double> point)
+    {
+        if (point.IsEmpty)
+        {
+            Screen.Bridge(_shape);
+        }
+        else
+        {
+            Operator.Apply(point, _shape);
+        }
+
+        // Sums over about 6 km, up to where the echo is lost.
+        int width = Math.Max(1, (int)Math.Round(6 / Basis.Geometry.Spacing));
+        Span<double> sums = _scratch.AsSpan(0, Math.Min(_count / width, 128));
+        for (int i = 0; i < sums.Length; i++)
+        {
+            sums[i] = Vectors.Sum(_shape.AsSpan(i * width, width));
+        }
+
+        double mean = Vectors.Sum(sums) / sums.Length;
+        foreach (ref double sum in sums)
+        {
+            sum -= mean;
+        }
+
+        (float[] sketch, double length) = (new float[sums.Length], Vectors.Norm(sums));
+        for (int i = 0; i < sums.Length; i++)
+        {
+            sketch[i] = (float)(sums[i] / length);
+        }
+
+        return sketch;
+    }
+
+    public double Misfit(ReadOnlySpan<double> residuals) => Vectors.Norm(residuals[.._count]) / Math.Sqrt(Screen.Used);
+
+    private void WeighAndCentre(Span<double> values)
+    {
+        Vectors.Multiply(values, Screen.Weights, values);
+        Vectors.AddScaled(values, -Vectors.Dot(values, _level), _level);
+    }
+}
