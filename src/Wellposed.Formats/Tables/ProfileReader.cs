@@ -42,6 +42,10 @@ internal sealed class ProfileReader : IDisposable
             double[] run = [.. numbers.Skip(_labels).TakeWhile(double.IsFinite)];
             Headings = run.Length >= FewestColumns ? run : [];
             HeaderPlace = new Place(name, line);
+            if (Headings is not [] && _cells.Skip(_labels + run.Length).FirstOrDefault(cell => Content(_header, cell) is [>= '0' and <= '9', ..]) is { End.Value: > 0 })
+            {
+                throw new InputException(HeaderPlace, $"the heading {CellText.Show(Content(_header, _cells[_labels + run.Length]).ToString())} is not a number, as a range must be.");
+            }
         }
     }
 
@@ -125,7 +129,7 @@ internal sealed class ProfileReader : IDisposable
         for (int i = 0; i < numbers.Length; i++)
         {
             ReadOnlySpan<char> cell = Content(line, _cells[i + skipped]);
-            numbers[i] = NumberText.TryParse(withUnit ? cell.TrimEnd("kmKM()[] ") : cell, cell.Contains(','), out double value) ? value : double.NaN;
+            numbers[i] = NumberText.TryParse(withUnit ? string.Concat(cell.TrimEnd("kmKM()[] ").ToString().Split()) : cell, cell.Contains(','), out double value) ? value : double.NaN;
         }
 
         return numbers;

@@ -1,6 +1,5 @@
 using System.Text.Json.Nodes;
 using Wellposed.Formats;
-using Wellposed.Formats.Text;
 using Wellposed.Jobs.Reports;
 using Wellposed.Solvers;
 

@@ -102,14 +102,15 @@ internal sealed class GaussNewtonModel
     private void FormNormalEquations()
     {
         int rows = _residuals.Length;
+        Gram.Of(_jacobian, rows, _count, _normal);
         for (int j = 0; j < _count; j++)
         {
             ReadOnlySpan<double> column = _jacobian.AsSpan(j * rows, rows);
-            _scale[j] = Math.Max(0.7 * _scale[j], Math.Sqrt(Vectors.Dot(column, column)));
+            _scale[j] = Math.Max(0.7 * _scale[j], Math.Sqrt(_normal[(j * _count) + j]));
             _gradient[j] = _scale[j] > 0 ? Vectors.Dot(column, _residuals) / _scale[j] : 0;
             for (int i = 0; i <= j; i++)
             {
-                double product = _scale[i] > 0 && _scale[j] > 0 ? Vectors.Dot(_jacobian.AsSpan(i * rows, rows), column) / _scale[i] / _scale[j] : 0;
+                double product = _scale[i] > 0 && _scale[j] > 0 ? _normal[(j * _count) + i] / _scale[i] / _scale[j] : 0;
                 _normal[(j * _count) + i] = _normal[(i * _count) + j] = product;
             }
         }

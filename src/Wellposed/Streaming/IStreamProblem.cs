@@ -24,6 +24,9 @@ public interface IStreamProblem : ILeastSquaresProblem
     /// <summary>Whether a point explains the measurement. Be strict: a lenient test lets the stream drift along a false minimum.</summary>
     bool Fits(ReadOnlySpan<double> point);
 
+    /// <summary>Starts for the neighbouring minima that might pass the same test. One replaces the answer if it is lower by 1 or more.</summary>
+    IReadOnlyList<double[]> Rivals(double[] point) => [];
+
     /// <summary>Lets a penalty adapt to the previous solution; returns whether there is one.</summary>
     bool Adapt(ReadOnlySpan<double> previous) => false;
 

@@ -1,4 +1,3 @@
-using System.Numerics;
 using Wellposed.Numerics;
 using Wellposed.Solvers;
 
@@ -19,25 +18,8 @@ internal sealed class StartSearch<TProblem>(TProblem problem, double[] steps, St
 
     public TProblem Problem => problem;
 
-    public static float Likeness(ReadOnlySpan<float> a, ReadOnlySpan<float> b)
-    {
-        (Vector<float> sum, int i) = (default, 0);
-        for (; i <= a.Length - Vector<float>.Count; i += Vector<float>.Count)
-        {
-            sum += new Vector<float>(a[i..]) * new Vector<float>(b[i..]);
-        }
-
-        float total = Vector.Sum(sum);
-        for (; i < a.Length; i++)
-        {
-            total += a[i] * b[i];
-        }
-
-        return total;
-    }
-
     /// <summary>For the measurement that is loaded. Also returns the start that led to the answer, if it is one that is kept.</summary>
-    public (StreamResult Result, Start? Start) Run(StartMemory memory, Start[] given, SeededRandom random, CancellationToken cancellation)
+    public (StreamResult Result, Start? Start) Run(StartMemory memory, List<Start> given, SeededRandom random, CancellationToken cancellation)
     {
         (List<SolverResult> failed, var best, Start? used, long evaluations) = ([], new StreamResult([], double.PositiveInfinity, false, StartSource.None, 0), null, 0);
         foreach ((Start start, StartSource source) in Candidates())
@@ -52,6 +34,16 @@ internal sealed class StartSearch<TProblem>(TProblem problem, double[] steps, St
             }
 
             failed.Add(result);
+        }
+
+        for (bool improved = best.Fits; improved;)
+        {
+            improved = false;
+            foreach (SolverResult rival in problem.Rivals(best.Estimate).Select(start => Descend(start, cancellation)))
+            {
+                evaluations += rival.Evaluations;
+                (best, improved) = rival.Value < best.Value - 1 && problem.Fits(rival.Estimate) ? (best with { Estimate = rival.Estimate, Value = rival.Value }, true) : (best, improved);
+            }
         }
 
         return (best with { Evaluations = evaluations, Start = used?.Point ?? [] }, used);
@@ -108,22 +100,20 @@ internal sealed class StartSearch<TProblem>(TProblem problem, double[] steps, St
         ? SimplexProcessor.Minimize(_objective, start, new SimplexOptions { Pattern = pattern, Steps = steps, Tolerance = Math.Sqrt(tolerance), MaxIterations = options.MaxIterations ?? 3000 }, null, cancellation)
         : LevenbergMarquardt.Minimize(_model, start, new LevenbergMarquardtOptions { Tolerance = tolerance, MaxIterations = options.MaxIterations ?? 60 }, null, cancellation);
 
-    private (Start Start, double Score)[] Best(IReadOnlyList<Start>[] stores, int count, float[] sketch, ref long evaluations)
+    private (Start Start, double Score)[] Best(List<Start>[] stores, int count, float[] sketch, ref long evaluations)
     {
         _queue.Clear();
-        foreach (IReadOnlyList<Start> store in stores)
+        double least = double.NegativeInfinity;
+        foreach (List<Start> store in stores)
         {
             evaluations += sketch is [] ? store.Count : 0;
             for (int i = 0; i < store.Count; i++)
             {
-                double score = sketch is [] ? -_objective.Evaluate(store[i].Point, []) : Likeness(sketch, store[i].Sketch);
-                if (double.IsFinite(score) && _queue.Count < count)
+                double score = sketch is [] ? -_objective.Evaluate(store[i].Point, []) : Sketches.Likeness(sketch, store[i].Sketch);
+                if (score > least)
                 {
                     _queue.Enqueue(store[i], score);
-                }
-                else if (double.IsFinite(score))
-                {
-                    _queue.EnqueueDequeue(store[i], score);
+                    _ = _queue.Count > count && _queue.TryDequeue(out _, out least);
                 }
             }
         }

@@ -18,7 +18,7 @@ public sealed class StreamSolver<TProblem>
 
     private readonly StreamModel<TProblem> _model;
     private readonly StreamOptions _options;
-    private readonly Start[] _given;
+    private readonly List<Start> _given;
     private readonly ConcurrentBag<StartSearch<TProblem>> _idle = [];
     private readonly List<(Start Used, Start Found)> _lessons = [];
     private long _solved;
@@ -120,7 +120,7 @@ public sealed class StreamSolver<TProblem>
     // 1 is where two starts begin to count as unlike.
     private double Distance(Start a, Start b) => a.Sketch is []
         ? a.Point.Index().Max(entry => Math.Abs(entry.Item - b.Point[entry.Index]) / _model.Steps[entry.Index])
-        : Math.Sqrt(Math.Max(0, 1 - StartSearch<TProblem>.Likeness(a.Sketch, b.Sketch)) / (1 - SameLikeness));
+        : Math.Sqrt(Math.Max(0, 1 - Sketches.Likeness(a.Sketch, b.Sketch)) / (1 - SameLikeness));
 
     // Two near, frequent starts become their mean if that solves the last measurement of each.
     private void Merge(StartSearch<TProblem> search)

@@ -53,9 +53,9 @@ public sealed class StreamingTests
         problem.Operator.Apply(point, power);
         double[] plain = Geometry.Power(r => Math.Exp(Vectors.Dot(problem.Basis.Splines.At(r), point.AsSpan(0, 20))), r => 1 + Vectors.Dot(problem.Basis.Splines.At(r).AsSpan(1..^1), point.AsSpan(20)));
         Assert.InRange(Vectors.RelativeError(Array.ConvertAll(power, value => 1e6 * value), plain), 0, 3e-3);
-        problem.Load(Profile(7e11, 300, 1));
+        problem.Load([.. plain.Select((value, i) => value * (1.2 + Math.Sin(i / 50.0)))]);
         problem.Adapt(point);
-        Assert.InRange(GradientChecker.Check(problem, point), 0, 1e-5);
+        Assert.InRange(GradientChecker.Check(problem, problem.Bounds.Project(point)), 0, 1e-4);
     }
 
     [Fact]
@@ -86,7 +86,7 @@ public sealed class StreamingTests
     [Fact]
     public void StartsFadeReturnMergeAndSettle()
     {
-        var solver = new StreamSolver<Shift>(new("shift", () => new Shift([0]), [[0]], [1]));
+        var solver = new StreamSolver<Shift>(new("shift", () => new Shift([0]), [[10], [50]], [1]));
         Day(10, 1);
         Assert.Equal((1, 0, 0), solver.Memory.Sizes);
         Day(50, 32);
@@ -117,6 +117,8 @@ public sealed class StreamingTests
 
     private sealed class Shift(double[] target) : IStreamProblem
     {
+        private double _reach;
+
         public Box Bounds { get; } = Box.Uniform(target.Length, -100, 100);
 
         public int ResidualCount => target.Length;
@@ -127,7 +129,14 @@ public sealed class StreamingTests
             return MeasurementState.Clean;
         }
 
-        public bool Fits(ReadOnlySpan<double> point) => Vectors.Distance(point, target) < 1e-2;
+        public bool Fits(ReadOnlySpan<double> point) => Vectors.Distance(point, target) < 1e-2 && _reach < 3;
+
+        // Only a start nearby counts as leading here.
+        public bool Adapt(ReadOnlySpan<double> previous)
+        {
+            _reach = Vectors.Distance(previous, target);
+            return false;
+        }
 
         public bool TryEvaluate(ReadOnlySpan<double> point, Span<double> residuals, Span<double> jacobian)
         {

@@ -23,14 +23,17 @@ internal static class ProfileSummary
         double[] factor = NormalFactor(jacobian, rows);
         System.Buffers.ArrayPool<double>.Shared.Return(jacobian);
         (double[] density, double[] logs) = (problem.Operator.Density[..geometry.Count], result.Estimate[..RadarBasis.Size]);
-        double height = geometry.Range(Enumerable.Range(0, density.Length).Where(i => geometry.Range(i) >= LowestPeakKm).MaxBy(i => density[i]));
+        int lowest = Math.Max(0, (int)((LowestPeakKm - geometry.FirstRange) / geometry.Spacing));
+        double height = geometry.Range(Array.IndexOf(density, Vectors.MaxAbs(density.AsSpan(lowest)), lowest));
         double curvature = Vectors.Dot(splines.At(height, 2), logs);
         height -= curvature < 0 ? Math.Clamp(Vectors.Dot(splines.At(height, 1), logs) / curvature, -geometry.Spacing, geometry.Spacing) : 0;
         double[] atPeak = splines.At(height);
         double peak = Math.Exp(Vectors.Dot(atPeak, logs));
 
         // The splines sum to 1, so the content's derivatives sum to the content. 1 TECU is 1e13 m⁻³ km.
-        double[] byContent = Array.ConvertAll(problem.Basis.Columns, column => column.Values.Index().Sum(entry => geometry.Range(column.First + entry.Index) <= 1000 ? entry.Item * density[column.First + entry.Index] : 0) * geometry.Spacing / 1e13);
+        double[] counted = [.. density];
+        counted.AsSpan(Math.Min(counted.Length, 1 + (int)((1000 - geometry.FirstRange) / geometry.Spacing))).Clear();
+        double[] byContent = Array.ConvertAll(problem.Basis.Columns, column => Vectors.Dot(column.Values, counted.AsSpan(column.First, column.Values.Length)) * geometry.Spacing / 1e13);
         var profile = new RadarProfile(problem.Fault, result)
         {
             PeakDensity = new(peak, peak * Error(atPeak)),
@@ -62,14 +65,7 @@ internal static class ProfileSummary
     private static double[] NormalFactor(double[] jacobian, int rows)
     {
         double[] normal = new double[Unknowns * Unknowns];
-        for (int j = 0; j < Unknowns; j++)
-        {
-            for (int i = 0; i <= j; i++)
-            {
-                normal[(j * Unknowns) + i] = Vectors.Dot(jacobian.AsSpan(i * rows, rows), jacobian.AsSpan(j * rows, rows));
-            }
-        }
-
+        Gram.Of(jacobian, rows, Unknowns, normal);
         return Cholesky.TryFactor(normal, Unknowns) ? normal : Array.ConvertAll(normal, _ => double.NaN);
     }
 }

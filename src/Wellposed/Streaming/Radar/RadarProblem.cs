@@ -16,6 +16,8 @@ internal sealed class RadarProblem : IStreamProblem
     private readonly SobolevPenalty[] _penalties;
     private readonly double[] _penaltyWeights;
     private readonly double[] _densityWeights;
+    private readonly double[] _straightness;
+    private readonly double[][] _atPlaces;
     private readonly double[] _data;
     private readonly double[] _shape;
     private readonly double[] _level;
@@ -28,6 +30,8 @@ internal sealed class RadarProblem : IStreamProblem
         (_penaltyWeights, _data, _shape, _level, _scratch) = (new double[_penalties[0].Places.Count], new double[_count], new double[_count], new double[_count], new double[ResidualCount]);
 
         _densityWeights = new double[_penaltyWeights.Length];
+        _straightness = [.. _penalties[0].Places.Select(range => Math.Min(100, Math.Pow(range / 300, 6)))];
+        _atPlaces = [.. _penalties[0].Places.Select(range => basis.Splines.At(range))];
 
         // At the lower end, Ne turns the phase by less than 0.001 rad a km.
         Bounds = new Box([.. Enumerable.Repeat(10.0, Size), .. new double[Size - 2]], [Math.Max(11, Math.Log(1e-3 / basis.Geometry.Gamma)), .. Enumerable.Repeat(31.0, Size - 1), .. Enumerable.Repeat(8.0, Size - 2)]);
@@ -65,9 +69,6 @@ internal sealed class RadarProblem : IStreamProblem
             int at = (int)((i + 0.5) * _count / _penaltyWeights.Length);
             int reach = (int)(30 / Basis.Geometry.Spacing);
             _penaltyWeights[i] = 1 / (Vectors.MaxAbs(Screen.Signal.AsSpan(Math.Max(0, at - reach)..Math.Min(_count, at + reach + 1))) + Screen.NoiseShare);
-
-            // ln Ne bends sharply at the foot of a layer, and is all but straight above it.
-            _densityWeights[i] = _penaltyWeights[i] * Math.Min(100, Math.Pow(_penalties[0].Places[i] / 300, 6));
         }
 
         return Fault == ProfileStatus.Good ? MeasurementState.Clean : MeasurementState.Damaged;
@@ -75,6 +76,13 @@ internal sealed class RadarProblem : IStreamProblem
 
     public bool Adapt(ReadOnlySpan<double> previous)
     {
+        // ln Ne bends sharply at the foot of a layer, gently at its peak, and is all but straight above.
+        double top = Enumerable.Range(0, Size).Where(j => Basis.Splines.Centre(j) < 600).Max(previous[..Size].ToArray().ElementAt);
+        for (int i = 0; i < _densityWeights.Length; i++)
+        {
+            _densityWeights[i] = _penaltyWeights[i] * (_straightness[i] + (40 * Math.Exp(4 * Math.Min(0, Vectors.Dot(_atPlaces[i], previous[..Size]) - top))));
+        }
+
         _penalties[0].Adapt(previous[..Size], _densityWeights, _options.Smoothing);
         _penalties[1].Adapt([0, .. previous[Size..], 0], _penaltyWeights, _options.Smoothing);
         return true;
@@ -133,6 +141,16 @@ internal sealed class RadarProblem : IStreamProblem
             : squares / Screen.Used < 0.85 + (12 / Math.Sqrt(_count)) && worst < 4.5 && Misfit(_scratch) < 1.25;
     }
 
+    /// <summary>Where the pulse is longer than a fading period it smears the fading out, and a period more or less may hide there.</summary>
+    public IReadOnlyList<double[]> Rivals(double[] point)
+    {
+        RadarGeometry geometry = Basis.Geometry;
+        double blurring = 0.65 * Math.PI / (geometry.Gamma * geometry.Spacing * Math.Max(1, (1 / geometry.Pulse.Max())));
+        double[] shares = [.. point.Select((value, j) => j < Size ? Math.Clamp(4 * (value - Math.Log(blurring)), 0, 1) : 0)];
+        double turn = Enumerable.Range(0, Size).Sum(j => shares[j] * Math.Exp(point[j]) * Vectors.Sum(Basis.Columns[j].Values)) * geometry.Gamma * geometry.Spacing;
+        return turn < 2 * Math.PI ? [] : [.. ((double[])[1, -1]).Select(sign => point.Zip(shares, (value, share) => value + (share * Math.Log(1 + (sign * Math.PI / turn)))).ToArray())];
+    }
+
     public float[] Sketch(ReadOnlySpan<double> point)
     {
         if (point.IsEmpty)
@@ -146,7 +164,7 @@ internal sealed class RadarProblem : IStreamProblem
 
         // Sums over about 6 km, up to where the echo is lost.
         int width = Math.Max(1, (int)Math.Round(6 / Basis.Geometry.Spacing));
-        Span<double> sums = _scratch.AsSpan(0, Math.Min(_count / width, 128));
+        Span<double> sums = _scratch.AsSpan(0, Math.Min(_count / width, 112));
         for (int i = 0; i < sums.Length; i++)
         {
             sums[i] = Vectors.Sum(_shape.AsSpan(i * width, width));
