@@ -19,9 +19,9 @@ internal static class RadarBenchmarks
         double[][] profiles = [.. Enumerable.Range(0, 960).Select(_ => reader.Read()!.Values)];
         double[][] truths = [.. File.ReadLines(Bench.Data("radar/truth.csv")).Skip(1).Select(line => Array.ConvertAll(line.Split(','), Jobs.Radar.ProfileTables.Number))];
         var geometry = new RadarGeometry(100, 1.5, 650, 9.47e-14, RadarGeometry.PulseWeights(1.5, [0, 15], [1, 1]));
-        StreamModel<RadarProblem> model = RadarStream.Model(geometry, new());
+        StreamModel<RadarProblem> model = RadarInversion.Model(geometry, new());
         IReadOnlyList<RadarProfile> answers = [];
-        double[] seconds = [.. ((int[])[0, 1]).Select(threads => Bench.Best(3, () => answers = new RadarStream(geometry, null, new() { Stream = new() { Threads = threads } }).Solve(profiles)) / 960)];
+        double[] seconds = [.. ((int[])[0, 1]).Select(threads => Bench.Best(3, () => answers = new RadarInversion(geometry, null, new() { Stream = new() { Threads = threads } }).Solve(profiles)) / 960)];
 
         // The peer gets the winning start and the final penalty, so it makes one descent where we may make several.
         RadarProblem problem = model.CreateProblem();

@@ -4,7 +4,7 @@ OrderedDictionary<string, Action> examples = new()
 {
     ["ode"] = FitAnOde.Run,
     ["least-squares"] = OwnLeastSquares.Run,
-    ["stream"] = RingingStream.Run,
+    ["stream"] = RingingBell.Run,
 };
 
 if (args.FirstOrDefault(name => !examples.ContainsKey(name)) is { } unknown)

@@ -8,7 +8,7 @@ namespace Wellposed.Cli;
 /// <summary>The arguments that the commands on a problem file share.</summary>
 internal sealed class JobArguments
 {
-    public Argument<string> File { get; } = new("FILE") { Description = "A TOML problem file or an input.txt." };
+    public Argument<string> File { get; } = new("FILE") { Description = "A TOML problem file, a PEtab YAML file or an input.txt." };
 
     public Option<string> Out { get; } = new("--out") { Description = "The folder to write to; by default one beside FILE.", HelpName = "DIR" };
 

@@ -41,14 +41,15 @@ internal sealed class Job
     public static Job Load(InputFile file, IFileSource files, IReadOnlyList<Override> overrides)
     {
         string text = file.ReadText();
-        if (!text.Contains('=', StringComparison.Ordinal) && (!InputTxt.Recognises(text) || file.Name.EndsWith(".csv", StringComparison.OrdinalIgnoreCase)))
+        bool petab = Formats.Petab.PetabIndex.Recognises(file.Name, text);
+        if (!petab && !text.Contains('=', StringComparison.Ordinal) && (!InputTxt.Recognises(text) || file.Name.EndsWith(".csv", StringComparison.OrdinalIgnoreCase)))
         {
             throw new InputException(new Place(file.Name), string.IsNullOrWhiteSpace(text)
                 ? "The file is empty. 'wellposed new' lists problem files to start from."
                 : "This is not a problem file. A table of data is named in one, as data.file; 'wellposed new' lists some to start from.");
         }
 
-        Entry root = InputTxt.Recognises(text) ? InputTxtProblem.Translate(InputTxt.Parse(text, file.Name), overrides) : TomlReader.Read(text, file.Name);
+        Entry root = petab ? PetabEntry(file.Name) : InputTxt.Recognises(text) ? InputTxtProblem.Translate(InputTxt.Parse(text, file.Name), overrides) : TomlReader.Read(text, file.Name);
         foreach (Override change in overrides)
         {
             change.ApplyTo(root);
@@ -62,6 +63,9 @@ internal sealed class Job
     public Outcome Run(JobContext context) => WithReadingWarnings(Located(() => Kind.Run(Problem, context)));
 
     public Outcome Simulate(JobContext context) => WithReadingWarnings(Located(() => Kind.Simulate(Problem, context)));
+
+    private static Entry PetabEntry(string name) =>
+        new(new OrderedDictionary<string, Entry> { ["kind"] = new("ode", new Place(name)), ["petab"] = new(name, new Place(name)) }, new Place(name));
 
     private Outcome WithReadingWarnings(Outcome outcome) => outcome with { Warnings = [.. outcome.Warnings.Union(Problem.Warnings)] };
 

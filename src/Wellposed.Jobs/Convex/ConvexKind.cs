@@ -60,15 +60,7 @@ internal sealed class ConvexKind : IKind
 
     private static ReportTable Table(string[] names, double[] values) => new(["name", "value"], [.. names.Select((name, i) => new[] { name, Wording.Show(values[i], 8) })]);
 
-    private static OutputFile Csv(string file, string[] names, double[] values) => OutputFile.Csv(file, ["name", "value"], csv =>
-    {
-        foreach ((string name, double value) in names.Zip(values))
-        {
-            csv.Cell(name);
-            csv.Cell(value);
-            csv.EndRow();
-        }
-    });
+    private static OutputFile Csv(string file, string[] names, double[] values) => OutputFile.Rows(file, ["name", "value"], names.Zip(values, (name, value) => new object[] { name, value }));
 
     private static (string[] Names, ConvexProgram Program, string[] Constraints) Read(ProblemFile problem)
     {

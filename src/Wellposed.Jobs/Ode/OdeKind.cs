@@ -16,7 +16,7 @@ internal sealed class OdeKind : IKind
     public IReadOnlyList<Fact> Check(ProblemFile problem)
     {
         var setup = new OdeSetup(problem, makeData: false);
-        OdeFitOptions options = OdeSettings.ReadFit(problem["method"], 0);
+        OdeFitOptions options = OdeSettings.ReadFit(setup, problem["method"], new JobContext());
         problem.Warnings.AddRange(FitDiagnosis.Foresee(setup.System));
         _ = problem["output"].Flag("gnuplot", false);
         if (setup.System.Unknowns.Count == 0)
@@ -45,7 +45,7 @@ internal sealed class OdeKind : IKind
     public Outcome Run(ProblemFile problem, JobContext context)
     {
         var setup = new OdeSetup(problem, makeData: false);
-        OdeFitOptions options = OdeSettings.ReadFit(problem["method"], context.Threads);
+        OdeFitOptions options = OdeSettings.ReadFit(setup, problem["method"], context);
         bool gnuplot = problem["output"].Flag("gnuplot", false);
         (OdeFitResult fit, double seconds) = Timed.Run(() => OdeFit.Solve(setup.System, options, context.Progress, context.Cancellation));
         if (fit.Parameters.Count == 0)
@@ -53,23 +53,38 @@ internal sealed class OdeKind : IKind
             return Outcome.Failure(fit, seconds);
         }
 
-        var tables = new OdeTables(setup, fit.Estimate);
-        return Outcome.Of(fit, seconds, new OdeReport(setup, tables).OfFit(fit, options)) with
+        fit = problem["analysis"].OptionalFlag("combinations") == false ? fit with { Combinations = [] } : fit;
+        (var tables, var analysis) = (new OdeTables(setup, fit.Estimate), new AnalysisOutput(setup, fit));
+        JsonObject fields = Fields(setup, fit, tables);
+        analysis.AddTo(fields);
+        return Outcome.Of(fit, seconds, new OdeReport(setup, tables).OfFit(fit, options, analysis.Sections())) with
         {
-            Fields = Fields(setup, fit, tables),
-            Files = [tables.Fit(fit), tables.Trajectory(), OdeTables.Parameters(fit), .. gnuplot ? GnuplotFiles.Of(fit, setup.Truth) : []],
+            Fields = fields,
+            Files = [tables.Fit(fit), tables.Trajectory(), OdeTables.Parameters(fit), .. tables.Simulations(), .. analysis.Files(), .. gnuplot ? GnuplotFiles.Of(fit, setup.Truth) : []],
         };
     }
 
     public Outcome Simulate(ProblemFile problem, JobContext context)
     {
         (OdeSetup setup, double seconds) = Timed.Run(() => new OdeSetup(problem, makeData: true));
+        if (setup.Petab is { } petab)
+        {
+            ((double likelihood, double squares), double solving) = Timed.Run(() => setup.System.Score(petab.Nominal));
+            var nominal = new OdeTables(setup, petab.Nominal);
+            return Outcome.Simulated(solving, new OdeReport(setup, nominal).OfSimulation() with { Summary = $"At the nominal parameters the log-likelihood is {Wording.Show(likelihood, 9)}, and chi2 is {Wording.Show(squares, 9)}." }) with
+            {
+                Fields = new JsonObject { ["log_likelihood"] = Json.Number(likelihood), ["chi2"] = Json.Number(squares) },
+                Files = [.. nominal.Simulations(), nominal.Trajectory()],
+                Warnings = double.IsFinite(likelihood) ? [] : ["The likelihood is not finite: a noise level is not above 0, or a logarithm is taken of a value that is not."],
+            };
+        }
+
         var tables = new OdeTables(setup, setup.Truth!.Values);
         return Outcome.Simulated(seconds, new OdeReport(setup, tables).OfSimulation()) with { Files = [tables.Data(), tables.States(), tables.Trajectory()] };
     }
 
     private static string Describe(Observable observable, OdeSetup setup) =>
-        $"{observable.Name} = {observable.Formula}: {Wording.Count(observable.Times.Count, setup.IsClosedLoop ? "made value" : "value")} from {Wording.Show(observable.Values.Min())} to {Wording.Show(observable.Values.Max())}, "
+        $"{observable.Name} = {observable.Formula}{(observable.Condition is "" ? "" : $" in {observable.Condition}")}: {Wording.Count(observable.Times.Count, setup.IsClosedLoop ? "made value" : "value")} from {Wording.Show(observable.Values.Min())} to {Wording.Show(observable.Values.Max())}, "
         + $"at {Wording.Show(observable.Times.Min())} to {Wording.Show(observable.Times.Max())} ({setup.Time.Label}); {observable.Noise.ToString().ToLowerInvariant()} noise";
 
     private static JsonObject Fields(OdeSetup setup, OdeFitResult fit, OdeTables tables)
@@ -77,7 +92,8 @@ internal sealed class OdeKind : IKind
         var fields = new JsonObject
         {
             ["parameters"] = Json.Object(fit.Parameters.Select((parameter, j) => (parameter.Name, (JsonNode?)Describe(parameter, setup.Truth?.Values[j])))),
-            ["sum_of_squares"] = Json.Number(fit.Value),
+            ["sum_of_squares"] = Json.Number(setup.System.UsesLikelihood ? fit.Residuals.Sum(residual => residual * residual) : fit.Value),
+            ["log_likelihood"] = Json.Number(fit.LogLikelihood),
             ["measurements"] = fit.Residuals.Count,
             ["degrees_of_freedom"] = fit.Uncertainty!.DegreesOfFreedom,
             ["relative_misfit"] = Json.Number(tables.RelativeMisfit),
@@ -85,6 +101,11 @@ internal sealed class OdeKind : IKind
                 (row.Name, (JsonNode?)Json.Object(fit.Parameters.Select((column, j) => (column.Name, Json.Number(fit.Uncertainty.Correlation(i, j)))))))),
             ["evaluations"] = fit.Evaluations,
         };
+        if (setup.System.HasNoiseLevel)
+        {
+            fields["chi2"] = fields["sum_of_squares"]?.DeepClone();
+        }
+
         if (fit.StartValues.Count > 0)
         {
             fields["starts"] = fit.StartValues.Count;

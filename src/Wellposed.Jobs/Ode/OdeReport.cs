@@ -1,4 +1,5 @@
 using Wellposed.Dynamics;
+using Wellposed.Dynamics.Analysis;
 using Wellposed.Jobs.Reports;
 
 namespace Wellposed.Jobs.Ode;
@@ -22,22 +23,23 @@ internal sealed class OdeReport(OdeSetup setup, OdeTables tables)
         };
     }
 
-    public Report OfFit(OdeFitResult fit, OdeFitOptions options) => new(Summary(fit))
+    public Report OfFit(OdeFitResult fit, OdeFitOptions options, IEnumerable<ReportSection> analysis) => new(Summary(fit))
     {
         Facts =
         [
             new("RMS miss", Wording.Percent(tables.RelativeMisfit)),
-            new("Sum of squares", Wording.Show(fit.Value, 7)),
+            setup.System.UsesLikelihood || setup.Petab is not null ? new("Log-likelihood", Wording.Show(fit.LogLikelihood, 8)) : new("Sum of squares", Wording.Show(fit.Value, 7)),
             new("Measurements", Wording.Show(fit.Residuals.Count, 9)),
             .. fit.StartValues.Count > 0 ? [new Fact("Starts that agree", $"{fit.AgreeingStarts} of {fit.StartValues.Count}")] : Array.Empty<Fact>(),
             .. setup.Truth is { } truth ? [new Fact("True relative error", Wording.Show(truth.RelativeError(fit.Estimate), 2))] : Array.Empty<Fact>(),
         ],
         Answer = new ReportTable(
-            ["Parameter", "Estimate", "Standard error", "95% interval", .. setup.Truth is null ? [] : (string[])["Truth"], "Verdict"],
-            [.. fit.Parameters.Select(Row)]),
+            ["Parameter", "Estimate", "Standard error", fit.Profiles.Count > 0 ? "95% profile interval" : "95% interval", .. setup.Truth is null ? [] : (string[])["Truth"], "Verdict"],
+            [.. fit.Parameters.Select((parameter, j) => Row(parameter, j, fit.Profiles.ElementAtOrDefault(j)))]),
         Sections =
         [
             DataAgainstModel(),
+            .. analysis,
             new("Residuals") { Figures = [Residuals(fit), .. Correlations(fit)] },
             new("Convergence") { Paragraphs = [$"Method: {DescribeMethod(options)}. The model was solved {Wording.Count(fit.Evaluations, "time")}."], Figures = [.. Convergence(fit)] },
             Model(),
@@ -45,7 +47,7 @@ internal sealed class OdeReport(OdeSetup setup, OdeTables tables)
     };
 
     public Report OfSimulation() =>
-        new($"Made {Wording.Count(setup.System.Measurements.Length, "value")} of {Wording.List(setup.Observables.Select(observable => observable.Name))} from the true parameters, in data.csv.")
+        new($"Made {Wording.Count(setup.System.Measurements.Length, "value")} of {Wording.List(setup.Observables.Select(observable => observable.Name).Distinct())} from the true parameters, in data.csv.")
         {
             Sections = [DataAgainstModel(), Model()],
         };
@@ -63,15 +65,16 @@ internal sealed class OdeReport(OdeSetup setup, OdeTables tables)
         }
     }
 
-    private static IEnumerable<Figure> Convergence(OdeFitResult fit)
+    private IEnumerable<Figure> Convergence(OdeFitResult fit)
     {
-        yield return ConvergenceChart.Of(fit.History, "sum of squares", fit.StartValues.Count > 0 ? "Descent of the best start" : "Descent");
+        string cost = setup.System.UsesLikelihood ? "−2 ln L" : "sum of squares";
+        yield return ConvergenceChart.Of(fit.History, cost, fit.StartValues.Count > 0 ? "Descent of the best start" : "Descent");
         if (fit.StartValues.Count > 1)
         {
             // Rounded, so that the axis does not magnify differences that count as agreement.
-            double[] sorted = [.. fit.StartValues.Order().Select(value => value <= 1.0001 * fit.StartValues.Min() ? fit.StartValues.Min() : value)];
+            double[] sorted = [.. fit.StartValues.Order().Select(value => (value <= fit.StartValues.Min() + (1e-4 * Math.Abs(fit.StartValues.Min())) ? fit.StartValues.Min() : value) - (setup.System.UsesLikelihood ? fit.StartValues.Min() - 1 : 0))];
             Series points = new("", [.. sorted.Select((_, i) => i + 1.0)], sorted, SeriesStyle.Points);
-            yield return new Chart("starts", "Where each start ended", new Axis("starts, best first"), new Axis("sum of squares", Logarithmic: sorted[0] > 0), [points])
+            yield return new Chart("starts", "Where each start ended", new Axis("starts, best first"), new Axis(setup.System.UsesLikelihood ? "1 + rise of −2 ln L" : cost, Logarithmic: sorted[0] > 0), [points])
             {
                 Caption = "A level run on the left means that the best fit was found again and again.",
             };
@@ -80,7 +83,7 @@ internal sealed class OdeReport(OdeSetup setup, OdeTables tables)
 
     private string Summary(OdeFitResult fit)
     {
-        string[] doubtful = [.. fit.Parameters.Where(parameter => parameter.Determination != Determination.Determined).Select(parameter => parameter.Name)];
+        string[] doubtful = [.. fit.Parameters.Where((parameter, j) => fit.Profiles.Count > 0 ? fit.Profiles[j].Verdict != ProfileVerdict.Determined : parameter.Determination != Determination.Determined).Select(parameter => parameter.Name)];
         string match = tables.RelativeMisfit < 1e-8 ? "to the accuracy of the computation" : $"to {Wording.Percent(tables.RelativeMisfit)} (RMS)";
         string fitting = $"The model matches the {Wording.Count(fit.Residuals.Count, setup.IsClosedLoop ? "made measurement" : "measurement")} {match}";
         return doubtful.Length > 0 ? $"These data do not determine {Wording.List(doubtful, "or")}. {fitting}."
@@ -88,38 +91,41 @@ internal sealed class OdeReport(OdeSetup setup, OdeTables tables)
             : $"{fitting}, with {Wording.List(fit.Parameters.Select(parameter => $"{parameter.Name} = {Wording.Show(parameter.Estimate, 4)} ± {Wording.Show(parameter.StandardError, 2)}"))}.";
     }
 
-    private string[] Row(ParameterEstimate parameter, int index) =>
+    private string[] Row(ParameterEstimate parameter, int index, ParameterProfile? profile) =>
     [
         parameter.Name,
         Wording.Show(parameter.Estimate, 7),
         double.IsFinite(parameter.StandardError) ? Wording.Show(parameter.StandardError, 4) : "–",
-        double.IsFinite(parameter.StandardError) ? $"{Wording.Show(parameter.Low, 4)} to {Wording.Show(parameter.High, 4)}" : "–",
+        profile is not null ? $"{End(profile.Low)} to {End(profile.High)}" : double.IsFinite(parameter.StandardError) ? $"{Wording.Show(parameter.Low, 4)} to {Wording.Show(parameter.High, 4)}" : "–",
         .. setup.Truth is { } truth ? [Wording.Show(truth.Values[index], 7)] : Array.Empty<string>(),
-        OdeTables.Word(parameter.Determination).Replace('-', ' '),
+        profile is not null ? AnalysisOutput.Word(profile.Verdict) : OdeTables.Word(parameter.Determination).Replace('-', ' '),
     ];
 
-    private ReportSection DataAgainstModel() => new("Data and model")
+    private static string End(double value) => double.IsNaN(value) ? "open" : Wording.Show(value, 4);
+
+    // One chart for each name, with a colour for each of its conditions.
+    private ReportSection DataAgainstModel()
     {
-        Paragraphs = setup.Observables.Count > MostCharts ? [$"The first {MostCharts} of {setup.Observables.Count} observables; the tables have them all."] : [],
-        Figures =
-        [
-            .. setup.Observables.Take(MostCharts).Select((observable, k) => new Chart(
-                $"fit-{observable.Name}",
-                observable.Name,
-                _time,
-                new Axis(setup.Data.UnitOf(observable.Name) is { } unit ? $"{observable.Name}, {unit}" : observable.Name),
-                [new("model", tables.Curves.Times, tables.Curves.Observables[k]), new("data", observable.Times, observable.Values, SeriesStyle.Points) { Colour = DataColour }])),
-        ],
-    };
+        IGrouping<string, (int Index, Observable Item)>[] names = [.. setup.Observables.Index().GroupBy(entry => entry.Item.Name)];
+        return new("Data and model")
+        {
+            Paragraphs = names.Length > MostCharts ? [$"The first {MostCharts} of {names.Length} observables; the tables have them all."] : [],
+            Figures = [.. names.Take(MostCharts).Select(name => new Chart($"fit-{name.Key}", name.Key, _time, new Axis(setup.Data.UnitOf(name.Key) is { } unit ? $"{name.Key}, {unit}" : name.Key), [.. name.SelectMany(IEnumerable<Series> (one, k) =>
+            [
+                new(name.Count() > 1 ? one.Item.Condition : "model", tables.Curves[one.Index].Times, tables.Curves[one.Index].Values, one.Item.Times.Distinct().Count() < one.Item.Times.Count && one.Item.Columns.Count > 0 ? SeriesStyle.Points : SeriesStyle.Line) { Colour = k },
+                new(name.Count() > 1 ? "" : "data", one.Item.Times, one.Item.Values, SeriesStyle.Points) { Colour = name.Count() > 1 ? k : DataColour },
+            ])]))],
+        };
+    }
 
     private Chart Residuals(OdeFitResult fit)
     {
-        ILookup<int, Measurement> byObservable = setup.System.Measurements.ToLookup(measurement => measurement.Observable);
+        ILookup<string, Measurement> byObservable = setup.System.Measurements.ToLookup(measurement => setup.Observables[measurement.Observable].Name);
         string[] forms = [.. setup.Observables.Select(Form).Distinct()];
-        IEnumerable<Series> series = setup.Observables.Select((observable, k) => new Series(
-            setup.Observables.Count > 1 ? observable.Name : "",
-            [.. byObservable[k].Select(measurement => measurement.Time)],
-            [.. byObservable[k].Select(measurement => fit.Residuals[measurement.Row])],
+        IEnumerable<Series> series = setup.Observables.Select(observable => observable.Name).Distinct().Select(name => new Series(
+            byObservable.Count > 1 ? name : "",
+            [.. byObservable[name].Select(measurement => measurement.Time)],
+            [.. byObservable[name].Select(measurement => fit.Residuals[measurement.Row])],
             SeriesStyle.Points));
         return new Chart("residuals", "Residuals", _time, new Axis(forms is [var only] ? only : "weighted residual"), [.. series])
         {
@@ -127,7 +133,7 @@ internal sealed class OdeReport(OdeSetup setup, OdeTables tables)
             Caption = "They should scatter evenly around 0. A pattern means that the model misses something.",
         };
 
-        static string Form(Observable observable) => observable.Sigmas is not null ? "residual / sigma" : observable.Noise switch
+        static string Form(Observable observable) => observable.HasNoiseLevel ? "residual / sigma" : observable.Noise switch
         {
             NoiseModel.Relative => "(model − data) / data",
             NoiseModel.LogNormal => "ln(model / data)",
@@ -137,10 +143,10 @@ internal sealed class OdeReport(OdeSetup setup, OdeTables tables)
 
     private ReportSection Model()
     {
-        IReadOnlyDictionary<string, double[]> states = tables.Curves.States;
+        Dictionary<string, double[]> states = setup.System.Problem.Model.States.Zip(tables.FirstStates).Where(state => state.Second is not []).ToDictionary();
         double[] peaks = [.. states.Values.Select(values => values.Max())];
         bool spread = peaks.Length > 0 && peaks.Max() > 100 * peaks.Min() && states.Values.All(values => values.Min() >= 0);
-        var chart = new Chart("states", "All states", _time, new Axis("value", spread), [.. states.Take(MostCharts).Select(state => new Series(state.Key, tables.Curves.Times, state.Value))]);
+        var chart = new Chart("states", setup.System.Experiments[0].Name is [_, ..] first ? $"All states in {first}" : "All states", _time, new Axis("value", spread), [.. states.Take(MostCharts).Select(state => new Series(state.Key, tables.Times[..state.Value.Length], state.Value))]);
         return new ReportSection("Model") { Figures = states.Count > 0 ? [chart] : [], Listing = setup.System.Problem.Model.Text.Trim() };
     }
 }

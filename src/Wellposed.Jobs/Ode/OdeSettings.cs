@@ -10,6 +10,7 @@ internal static class OdeSettings
     public static IReadOnlyList<Setting> All { get; } =
     [
         new("model", "The equations, a built-in model (\"tb\", \"tb-bcg\") or a file that holds them."),
+        new("petab", "A PEtab YAML file, in place of model, parameters and data."),
         new("start", "The time, or date, of the initial values."),
         new("initial.*", "A state's initial value: a number, or a formula of parameters."),
         new("parameters.*", "A number fixes a parameter, a formula defines it, a table has it estimated."),
@@ -17,10 +18,18 @@ internal static class OdeSettings
         new("parameters.*.max", "The upper bound."),
         new("parameters.*.start", "Its value in the first start."),
         new("parameters.*.scale", "Whether to search over its logarithm.") { Choices = ["linear", "log"] },
+        new("parameters.*.prior.mean", "The mean of a normal prior."),
+        new("parameters.*.prior.median", "The median of a log-normal prior."),
+        new("parameters.*.prior.sd", "Its standard deviation; for a log-normal prior, that of the natural logarithm."),
+        .. ConditionReader.Settings,
         new("observe.*", "The formula that the data column of this name measures."),
         new("observe.*.value", "The formula that is measured."),
-        new("observe.*.noise", "How the measurements scatter.") { Choices = ["normal", "relative", "lognormal"] },
-        new("observe.*.sigma", "The noise's standard deviation: a number, or the column that holds it."),
+        new("observe.*.noise", "How the measurements scatter.") { Choices = ["normal", "relative", "lognormal", "poisson", "negative-binomial", "laplace", "log-laplace"] },
+        new("observe.*.sigma", "The noise's standard deviation: a number, a column, a formula of parameters, or \"estimate\"."),
+        new("observe.*.dispersion", "The k of negative-binomial noise, whose variance is m + m²/k; estimated by default."),
+        new("observe.*.interval", "Each value is the formula's integral over this much time before its own."),
+        new("observe.*.condition", "The condition in which it was measured."),
+        new("data.condition", "The column that names each row's condition."),
         new("observe.*.column", "The data column, if it has another name."),
         new("observe.*.file", "A data file of its own."),
         new("observe.*.time", "A time column of its own."),
@@ -36,9 +45,9 @@ internal static class OdeSettings
         .. DataTables.Settings("data"),
         new("truth.parameters.*", "The true value of an unknown; by default the model's own."),
         .. TimeList.Settings("truth.times", "The times at which data are made."),
-        new("truth.noise", "The standard deviation of the noise added, in each observable's noise model; or a share of each value, \"2%\"."),
+        new("truth.noise", "The standard deviation of the noise added, in each observable's noise model; or a share of each value, \"2%\".") { Knob = new(1e-4, 1, Logarithmic: true) },
         new("truth.seed", "The seed of that noise."),
-        new("method.name", "The global search; \"auto\" is a multi-start.") { Choices = ["auto", "multistart", "annealing", "local"] },
+        new("method.name", "The global search; \"auto\" is a multi-start.") { Choices = ["auto", "multistart", "annealing", "local"], Knob = Knob.Choice },
         new("method.local", "The descent.") { Choices = ["levenberg-marquardt", "minimal-error", "simplex", "orthoplex"] },
         new("method.seed", "The seed of the search."),
         new("method.starts", "The most starts."),
@@ -48,10 +57,15 @@ internal static class OdeSettings
         new("method.max_temperature", "The first temperature of annealing."),
         new("method.min_temperature", "Its last temperature."),
         new("method.annealing_steps", "Its number of steps."),
-        new("method.integrator", "Adaptive steps, or RK4 at a fixed step.") { Choices = ["auto", "rk4"] },
+        new("method.integrator", "Adaptive steps that turn stiff when they must, RK4 at a fixed step, or one adaptive method throughout.") { Choices = ["auto", "rk4", "explicit", "stiff"] },
         new("method.tolerance", "The relative error allowed in an adaptive step."),
         new("method.step", "The step of RK4."),
         new("method.max_steps", "The most adaptive steps in one solve."),
+        new("method.nominal_start", "Whether a PEtab problem's nominal values are the first start."),
+        new("analysis.profiles", "Whether to find profile-likelihood intervals.") { Knob = Knob.Choice },
+        new("analysis.bootstrap", "The number of parametric bootstrap samples; true is 200."),
+        new("analysis.forecast", "The time to forecast to, with bands."),
+        new("analysis.combinations", "Whether to list the parameters that the data cannot separate."),
         new("output.gnuplot", "Also writes the history to Data/, with gnuplot scripts."),
         new("input.count_from", "Whether an input.txt numbers parameters and states from 1 or from 0."),
     ];
@@ -66,13 +80,16 @@ internal static class OdeSettings
             ? usual with { Method = IntegratorMethod.Rk4, Step = method.Number("step", usual.Step, Allowed.Positive) }
             : usual with
             {
+                Method = method.Choice<IntegratorMethod>("integrator"),
                 Tolerance = method.Number("tolerance", usual.Tolerance, Allowed.Between(1e-14, 1e-2)),
                 MaxSteps = method.Whole("max_steps", usual.MaxSteps, 1, 1_000_000_000),
             };
     }
 
-    public static OdeFitOptions ReadFit(Section method, int threads)
+    public static OdeFitOptions ReadFit(OdeSetup setup, Section method, JobContext context)
     {
+        Section analysis = method.Problem["analysis"];
+        double? until = setup.Time.TimeAt(analysis, "forecast");
         var usual = new OdeFitOptions
         {
             Search = method.Choice("name") switch { "annealing" => GlobalSearch.Annealing, "local" => GlobalSearch.None, _ => GlobalSearch.MultiStart },
@@ -80,7 +97,11 @@ internal static class OdeSettings
             Seed = method.Seed(),
             MaxIterations = (long?)method.OptionalNumber("max_iterations", Allowed.Whole(1, 1L << 40)),
             TargetValue = method.OptionalNumber("target", Allowed.NotNegative),
-            Threads = threads,
+            Threads = context.Threads,
+            Runner = context.Runner,
+            Profiles = analysis.OptionalFlag("profiles") ?? false,
+            Bootstrap = analysis.Find("bootstrap")?.Value is bool wanted ? (wanted ? 200 : 0) : (int)(analysis.OptionalNumber("bootstrap", Allowed.Whole(0, 1_000_000)) ?? 0),
+            ForecastUntil = until <= setup.System.Problem.Start ? throw analysis.Wrong("forecast", "a time after the start") : until,
         };
 
         // An input.txt must state its temperatures, whatever the method.

@@ -1,5 +1,6 @@
 using Wellposed.Dynamics;
 using Wellposed.Formats;
+using Wellposed.Formats.Petab;
 using Wellposed.Formats.Text;
 using Wellposed.Jobs.Problems;
 
@@ -18,17 +19,11 @@ internal sealed class OdeSetup
         _top = problem.Top;
         Time = new TimeAxis(problem);
         Data = new ObservableReader(problem, Time);
-        IsClosedLoop = makeData || (!Data.HasMeasurements && _top.Has("truth"));
+        Petab = _top.Has("petab") ? ReadPetab() : null;
+        IsClosedLoop = Petab is null && (makeData || (!Data.HasMeasurements && _top.Has("truth")));
         try
         {
-            Section initial = problem["initial"];
-            var stated = new OdeProblem(ReadModel())
-            {
-                Start = Time.Start,
-                Initial = initial.Keys.ToDictionary(name => name, initial.Formula),
-                Parameters = [.. problem["parameters"].Keys.Select(ReadParameter)],
-                Observables = IsClosedLoop ? Data.Plan() : Data.Read(),
-            };
+            OdeProblem stated = Petab?.Problem ?? ReadProblem();
             System = new OdeSystem(stated, OdeSettings.ReadIntegrator(problem["method"]));
             Truth = IsClosedLoop || _top.Has("truth") ? new OdeTruth(problem["truth"], System) : null;
             Observables = IsClosedLoop ? Truth!.MakeData(System) : stated.Observables;
@@ -55,11 +50,51 @@ internal sealed class OdeSetup
 
     public ObservableReader Data { get; }
 
+    public PetabProblem? Petab { get; }
+
+    public string ConditionColumn => _top["data"].OptionalText("condition") ?? "condition";
+
     private Place? PlaceOf(ProblemException failure) =>
-        failure.Subject == "model" && _modelFile is not null ? new Place(_modelFile, failure.Line, failure.Column) : Data.PlaceOf(failure);
+        (failure.Subject == "model" || Petab is not null) && _modelFile is not null ? new Place(_modelFile, failure.Line, failure.Column) : null;
+
+    private PetabProblem ReadPetab()
+    {
+        if (_top.Keys.Intersect(["model", "start", "initial", "parameters", "observe", "data", "conditions", "dose", "after"]).FirstOrDefault() is { } key)
+        {
+            throw _top.Error(key, $"'{key}' cannot be set for a PEtab problem; its tables say that.");
+        }
+
+        var petab = new PetabProblem(_top.File("petab"), _top.Problem.Open, _top["method"].Flag("nominal_start", true), _top.Problem.Warnings);
+        _modelFile = petab.ModelFile;
+        return petab;
+    }
+
+    private OdeProblem ReadProblem()
+    {
+        (OdeModel model, Section initial) = (ReadModel(), _top["initial"]);
+        Condition[] conditions = ConditionReader.Read(_top.Problem, Time.Start);
+        Parameter[] parameters = [.. _top["parameters"].Keys.Select(ReadParameter)];
+        Time.IsCurve = model.States.Count == 0;
+        Data.Defined.UnionWith([.. model.States, .. model.Definitions.Select(line => line.Name.Text), .. parameters.Select(parameter => parameter.Name), .. conditions.SelectMany(condition => condition.Parameters.Keys)]);
+        Data.Model = model;
+        Observable[] observables = IsClosedLoop ? Data.Plan() : Data.Read();
+        return new OdeProblem(model)
+        {
+            Start = Time.IsCurve && !_top.Has("start") ? observables.Min(observable => observable.Times.Min() - observable.Interval) : Time.Start,
+            Initial = initial.Keys.ToDictionary(name => name, initial.Formula),
+            Parameters = [.. parameters, .. Data.NoiseUnknowns.Values],
+            Conditions = conditions,
+            Observables = observables,
+        };
+    }
 
     private OdeModel ReadModel()
     {
+        if (!_top.Has("model") && _top.Has("observe") && !_top.Has("initial"))
+        {
+            return new OdeModel("", []);
+        }
+
         string text = _top.Text("model");
         if (text.AsSpan().ContainsAny("='\n"))
         {
@@ -89,6 +124,9 @@ internal sealed class OdeSetup
         {
             Start = range.OptionalNumber("start"),
             Logarithmic = range.Choice("scale") == "log",
+            Prior = !range.Has("prior") ? null
+                : range["prior"].Has("median") ? new Prior(Math.Log(range["prior"].Number("median", Allowed.Positive)), range["prior"].Number("sd", Allowed.Positive), Logarithmic: true)
+                : new Prior(range["prior"].Number("mean"), range["prior"].Number("sd", Allowed.Positive)),
         };
     }
 
@@ -96,7 +134,7 @@ internal sealed class OdeSetup
     private void WarnOfLateData()
     {
         double first = System.Measurements.Length > 0 ? System.Measurements[0].Time : 0;
-        if (!_top.Has("start") && System.Problem.Model.States.Count > 0 && System.LastTime > first && first > 5 * (System.LastTime - first))
+        if (Petab is null && !_top.Has("start") && System.Problem.Model.States.Count > 0 && System.LastTime > first && first > 5 * (System.LastTime - first))
         {
             _top.Problem.Warnings.Add($"The data begin at {Wording.Show(first)}, but the initial values hold at 0. If they belong to the data's beginning, set start = {Wording.Show(first)}.");
         }

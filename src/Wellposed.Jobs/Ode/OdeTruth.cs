@@ -39,13 +39,12 @@ internal sealed class OdeTruth
     {
         NoiseLevel noise = NoiseLevel.Read(_section) ?? new NoiseLevel(_section.Resolve("noise", 0), IsShare: false);
         var random = new SeededRandom(_section.Seed(_section.Problem["method"].Seed()), stream: 1);
-        return [.. planned.Problem.Observables.Zip(planned.Predict(Values), (observable, exact) => observable with { Values = [.. exact.Select(value => Disturb(value, observable.Noise))] })];
+        Observable[] own = planned.Draw(planned.PredictRows(Values), 1, new SeededRandom(_section.Seed(_section.Problem["method"].Seed()), stream: 2));
 
-        double Disturb(double value, NoiseModel model) => model switch
+        // Counts and estimated noise bring their own level.
+        return [.. planned.Problem.Observables.Zip(planned.Predict(Values), own).Select(one => one.First.IsCount || (one.First.Scale is not null && noise.Amount == 0) ? one.Third : one.First with
         {
-            NoiseModel.LogNormal => value * Math.Exp(noise.Amount * random.Normal()),
-            NoiseModel.Relative => value * (1 + (noise.Amount * random.Normal())),
-            _ => value + (noise.Of(value) * random.Normal()),
-        };
+            Values = [.. one.Second.Select(value => Likelihood.Draw(one.First.Noise, value, one.First.Noise is NoiseModel.Normal or NoiseModel.Laplace ? noise.Of(value) : noise.Amount, random))],
+        })];
     }
 }

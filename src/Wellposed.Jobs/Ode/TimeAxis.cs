@@ -26,6 +26,11 @@ internal sealed class TimeAxis
 
     public double Start { get; }
 
+    /// <summary>Whether the model has no states, so that its time is any variable and has no start.</summary>
+    public bool IsCurve { get; set; }
+
+    public double Earliest => IsCurve ? double.MinValue : Start;
+
     /// <summary>The name of the time column, for tables that we write.</summary>
     public string Column { get; private set; }
 
@@ -34,10 +39,11 @@ internal sealed class TimeAxis
     private string Unit => (_unit ?? "day").TrimEnd('s');
 
     /// <summary>Each row's time; NaN where it is missing.</summary>
-    public double[] Read(Table table, Section owner)
+    public double[] Read(Table table, Section owner, string? usedColumn)
     {
         int column = owner.OptionalText("time") is { } name ? owner.ColumnNamed("time", name, table)
             : UsualColumns.Select(table.FindColumn).OfType<int>().ToArray() is [int only] ? only
+            : IsCurve && usedColumn is not null ? table.Column(usedColumn)
             : throw _data.Error("time", $"Say which column of {table.FileName} holds the times, as in time = \"{table.Columns[0]}\". Its columns are {Wording.List(table.Columns)}.");
         Column = _data.Has("time") ? Column : _data.Resolve("time", table.Columns[column]);
         if (!table.HoldsDates(column))
@@ -49,6 +55,8 @@ internal sealed class TimeAxis
         (_origin, _dated) = (_origin ?? dates.Min(), true);
         return [.. dates.Select(date => date is null ? double.NaN : Elapsed(date.Value))];
     }
+
+    public bool IsColumn(string name) => name.Equals(Column, StringComparison.OrdinalIgnoreCase);
 
     /// <summary>A time in a key, as a number or a date.</summary>
     public double? TimeAt(Section section, string name) => _origin is not null && AsDate(section, name) is { } date ? Elapsed(date) : section.OptionalNumber(name);

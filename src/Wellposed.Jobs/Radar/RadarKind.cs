@@ -25,7 +25,7 @@ internal sealed class RadarKind : IKind
         }
 
         RadarGeometry geometry = setup.Files is [] ? new SyntheticDay(problem["truth"], setup).Geometry : RadarRun.GeometryOf(setup, null);
-        StreamSolver<RadarProblem>.RequireSuited(memory ?? new(geometry.Describe()), RadarStream.Model(geometry, options));
+        StreamSolver<RadarProblem>.RequireSuited(memory ?? new(geometry.Describe()), RadarInversion.Model(geometry, options));
         return [new("Data", setup.Files is [] ? "made from [truth]" : Wording.List(setup.Files)), new("Geometry", geometry.Describe()), remembered];
     }
 

@@ -34,7 +34,7 @@ internal sealed class RadarRun(ProblemFile problem, JobContext context)
         var score = DayScore.Of(problem["truth"], day);
         bool resumes = context.Folder is not null && File.Exists(Path.Combine(context.Folder, ProfileTables.Marker));
         StartMemory? memory = _setup.Memory() ?? (resumes && File.Exists(MemoryPath) ? StartMemory.FromJson(File.ReadAllText(MemoryPath)) : null);
-        RadarStream stream = Solving(() => new RadarStream(geometry, memory, options));
+        RadarInversion stream = Solving(() => new RadarInversion(geometry, memory, options));
         if (context.Folder is { } folder)
         {
             ResultFolder.RefuseToOverwrite(_setup.Files.Select(problem.Files.Locate).Concat(problem.Inputs.Select(input => input.FullPath)), ProfileTables.Names.Select(name => Path.Combine(folder, name)));
@@ -103,7 +103,7 @@ internal sealed class RadarRun(ProblemFile problem, JobContext context)
         string? SolveFile(int file)
         {
             using var own = new ProfileTables(null, geometry, "");
-            new RadarRun(problem, context with { Folder = null }).PumpFile(_setup.Files[file], null, new RadarStream(geometry, _setup.Memory(), options), own);
+            new RadarRun(problem, context with { Folder = null }).PumpFile(_setup.Files[file], null, new RadarInversion(geometry, _setup.Memory(), options), own);
             return context.Cancellation.IsCancellationRequested ? null
                 : Json.Texts([.. ProfileTables.Names.Select((_, table) => string.Concat(own.Lines(table).Select(line => line + '\n'))), problem.Digests[_setup.Files[file]]]).ToJsonString();
         }
@@ -119,7 +119,7 @@ internal sealed class RadarRun(ProblemFile problem, JobContext context)
         }
     }
 
-    private void PumpFile(string name, ProfileReader? piped, RadarStream stream, ProfileTables tables)
+    private void PumpFile(string name, ProfileReader? piped, RadarInversion stream, ProfileTables tables)
     {
         if (!context.Cancellation.IsCancellationRequested)
         {
@@ -138,7 +138,7 @@ internal sealed class RadarRun(ProblemFile problem, JobContext context)
         }
     }
 
-    private void Pump(IEnumerable<ProfileRow> rows, long expected, RadarStream stream, ProfileTables tables)
+    private void Pump(IEnumerable<ProfileRow> rows, long expected, RadarInversion stream, ProfileTables tables)
     {
         foreach (List<ProfileRow> batch in ProfileFeed.Batches(rows.Where(row => !tables.TryTakeKept(row)), context.Cancellation))
         {
@@ -168,7 +168,7 @@ internal sealed class RadarRun(ProblemFile problem, JobContext context)
         }
     }
 
-    private void Save(RadarStream stream, bool last)
+    private void Save(RadarInversion stream, bool last)
     {
         if (MemoryPath is { } path && last && _setup.MemoryPath is null)
         {

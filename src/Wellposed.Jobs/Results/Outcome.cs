@@ -57,6 +57,27 @@ internal sealed record OutputFile(string Name, Action<Stream> Write)
         writeRows(csv);
     });
 
+    /// <summary>A CSV file whose cells are numbers or text.</summary>
+    public static OutputFile Rows(string name, IEnumerable<string> header, IEnumerable<IEnumerable<object>> rows) => Csv(name, header, csv =>
+    {
+        foreach (IEnumerable<object> row in rows)
+        {
+            foreach (object cell in row)
+            {
+                if (cell is double number)
+                {
+                    csv.Cell(number);
+                }
+                else
+                {
+                    csv.Cell((string)cell);
+                }
+            }
+
+            csv.EndRow();
+        }
+    });
+
     /// <summary>A CSV file of numbers, from columns of equal length.</summary>
     public static OutputFile Columns(string name, params IReadOnlyList<(string Name, IReadOnlyList<double> Values)> columns) =>
         Csv(name, columns.Select(column => column.Name), csv =>

@@ -38,28 +38,8 @@ internal sealed class SweepTable(Sweep sweep)
     public OutputFile ToCsv()
     {
         string[] columns = Columns;
-        return OutputFile.Csv("sweep.csv", [.. sweep.Variations.SelectMany(variation => variation.Keys), "status", .. columns, "notes"], csv =>
-        {
-            for (int run = 0; run < _rows.Length; run++)
-            {
-                foreach (string value in sweep.Variations.Zip(sweep.ValuesOf(run)).SelectMany(pair => pair.First.Keys.Select(_ => pair.Second)))
-                {
-                    if (SweepReport.AsNumber(value) is var number && double.IsNaN(number))
-                    {
-                        csv.Cell(value);
-                    }
-                    else
-                    {
-                        csv.Cell(number);
-                    }
-                }
-
-                csv.Cell(Status(run));
-                Array.ForEach(columns, column => csv.Cell(Number(run, column)));
-                csv.Cell(Notes(run));
-                csv.EndRow();
-            }
-        });
+        return OutputFile.Rows("sweep.csv", [.. sweep.Variations.SelectMany(variation => variation.Keys), "status", .. columns, "notes"], _rows.Select(IEnumerable<object> (_, run) =>
+            [.. sweep.Variations.Zip(sweep.ValuesOf(run)).SelectMany(pair => pair.First.Keys.Select(_ => pair.Second)), Status(run), .. columns.Select(column => (object)Number(run, column)), Notes(run)]));
     }
 
     private sealed record Row(string Status, string Notes, string[] Names, double[] Values);

@@ -16,6 +16,7 @@ internal sealed class AdjointObjective : IObjective
     private const int LeastSteps = 200;
 
     private readonly OdeSystem _system;
+    private readonly CompiledModel _model;
     private readonly Simulation _simulation;
     private readonly int _states;
     private readonly List<Step> _steps = [];
@@ -36,18 +37,22 @@ internal sealed class AdjointObjective : IObjective
 
     public AdjointObjective(OdeSystem system, IntegratorOptions options)
     {
-        (_system, _states) = (system, system.Compiled.States.Count);
-        _simulation = new Simulation(system, options) { StepTaken = Keep, SwitchCrossed = KeepSwitch };
+        (_system, _model, _states) = (system, system.Experiments[0].Model, system.Experiments[0].Model.States.Count);
+        _simulation = new Simulation(system, _model, options.Method == IntegratorMethod.Adaptive ? options with { Method = IntegratorMethod.Explicit } : options) { StepTaken = Keep, SwitchCrossed = KeepSwitch };
         (_values, _weights) = (new double[system.Unknowns.Count], new double[system.Measurements.Length]);
         _buffer = new double[_simulation.Rates.Capacity];
-        _input = new double[_states + Math.Max(_states, system.Compiled.Outputs.Count)];
-        int length = _states + system.Compiled.Constants.Count;
+        _input = new double[_states + Math.Max(_states, _model.Outputs.Count)];
+        int length = _states + _model.Constants.Count;
         (_slopes, _adjoint, _increment) = (new double[length], new double[length], new double[length]);
     }
 
     public Box Bounds => _system.SearchBounds;
 
-    public bool HasGradient => !_system.Compiled.Switches.HidesSensitivities;
+    public bool HasGradient => !_model.Switches.HidesSensitivities;
+
+    /// <summary>It covers a sum of squares over one plain, explicit integration.</summary>
+    public static bool Suits(OdeSystem system) => !system.UsesLikelihood && system.Integrator.Method != IntegratorMethod.Stiff
+        && system.Experiments is [{ Model: { Equilibrium: null, DosedStates: [], ColumnNames: [] }, Stops: var stops }] && stops.All(stop => !stop.Opens && double.IsFinite(stop.Time));
 
     public double Evaluate(ReadOnlySpan<double> point, Span<double> gradient)
     {
@@ -62,10 +67,12 @@ internal sealed class AdjointObjective : IObjective
         Span<double> byConstant = _adjoint.AsSpan(_states);
         Vectors.AddScaled(byConstant[.._states], 1, _adjoint.AsSpan(0, _states));
         gradient.Clear();
-        foreach ((int constant, int unknown) in _system.Compiled.PreludeSlopes)
+        foreach ((int constant, int lane) in _model.PreludeSlopes)
         {
+            int unknown = _model.Used[lane];
+
             // A switch that is never reached may lie at infinity, with an infinite slope.
-            gradient[unknown] += byConstant[constant] == 0 ? 0 : byConstant[constant] * _simulation.ConstantSlope(constant, unknown) * _system.SearchSlope(unknown, _values[unknown]);
+            gradient[unknown] += byConstant[constant] == 0 ? 0 : byConstant[constant] * _simulation.ConstantSlope(constant, lane) * _system.SearchSlope(unknown, _values[unknown]);
         }
 
         return cost;
@@ -77,7 +84,7 @@ internal sealed class AdjointObjective : IObjective
         _path.Clear();
         _switches.Clear();
         _falls.Clear();
-        _simulation.Begin(_values, _system.LastTime, sensitivities: false, LeastSteps);
+        _simulation.TryBegin(_values, _system.LastTime, sensitivities: false, LeastSteps);
         _path.AddRange(_simulation.Constants.AsSpan(0, _states));
         double cost = 0;
         for (int k = 0; k < _weights.Length; k++)
@@ -112,7 +119,7 @@ internal sealed class AdjointObjective : IObjective
 
     private void RunBackward()
     {
-        (Kernel rates, Kernel outputs) = _system.Compiled.AdjointKernels;
+        (Kernel rates, Kernel outputs) = _model.AdjointKernels;
         Array.Clear(_adjoint);
         int next = _weights.Length - 1;
         int crossing = _switches.Count - 1;

@@ -20,28 +20,45 @@ internal sealed class CompiledModel
     private readonly Lazy<Kernel> _outputKernel;
     private readonly Lazy<(Kernel Rates, Kernel Outputs)> _adjointKernels;
 
-    public CompiledModel(OdeProblem problem, IReadOnlyList<Unknown> unknowns)
+    /// <summary>The outputs are the observables' formulas, then, if any has one, their scales.</summary>
+    public CompiledModel(OdeProblem problem, Condition condition, Observable[] observables, IReadOnlyList<Unknown> unknowns, CompiledModel? equilibrium)
     {
-        var names = new NameResolver(_graph, problem);
+        var names = new NameResolver(_graph, problem, condition);
         Node time = _graph.Symbol(OdeModel.Time);
-        Node[] symbols = [.. unknowns.Select(unknown => _graph.Symbol(unknown.Name))];
-        _states = [.. problem.Model.States.Select(_graph.Symbol)];
-        Node[] rates = names.Resolve(problem.Model.Rates.Select(rate => rate.Formula));
-        Node[] outputs = names.Resolve(problem.Observables.Select(observable => observable.Formula.About(observable.Subject)));
-        Node[] initial = names.InitialValues();
-        Switches = new Switches(_graph, rates, time, _states, symbols);
-        UnusedParameters = names.Unused;
+        Node[] outputs = names.Resolve([.. observables.Select(observable => observable.Formula.About(observable.Subject)), .. observables.Any(observable => observable.Scale is not null) ? observables.Select(observable => (observable.Scale ?? 1).About(observable.Subject)) : []]);
 
-        HashSet<Node> present = [.. Node.InOrder([.. rates, .. outputs, .. initial])];
-        Appears = [.. symbols.Select(present.Contains)];
-        Node[] terms = ConstantTerms([.. rates, .. outputs], time);
-        Node[] constants = [.. initial, .. Switches.Times, .. terms];
+        // A sum over an interval is the rise of one more state.
+        int[] summed = [.. Enumerable.Range(0, observables.Length).Where(k => observables[k].Interval > 0)];
+        _states = [.. problem.Model.States.Select(_graph.Symbol), .. summed.Select(k => _graph.Symbol($"sum {k}"))];
+        Node[] rates = [.. names.Resolve(problem.Model.Rates.Select(rate => rate.Formula)), .. summed.Select(k => outputs[k])];
+        Array.ForEach(summed, k => outputs[k] = _graph.Symbol($"sum {k}"));
+        Node[] initial = [.. names.InitialValues(), .. summed.Select(_ => _graph.Zero)];
+        Node[] doses = names.Resolve(condition.Doses.SelectMany(dose => (Formula[])[dose.Time.About("dose"), dose.Amount.About("dose")]));
+        Node[] columns = Array.ConvertAll(names.Columns, _graph.Symbol);
+        if (Node.InOrder([.. rates, .. initial, .. doses]).Intersect(columns).Concat(Node.InOrder(doses).Intersect([time, .. _states])).FirstOrDefault() is { } misplaced)
+        {
+            throw new ProblemException(columns.Contains(misplaced) ? "model" : "dose", $"'{misplaced.Name}' cannot be used here: columns belong in observables, and a dose may depend on parameters alone.");
+        }
+
+        HashSet<Node> present = [.. Node.InOrder([.. rates, .. outputs, .. initial, .. doses])];
+        Used = [.. Enumerable.Range(0, unknowns.Count).Where(j => present.Contains(_graph.Symbol(unknowns[j].Name)) || equilibrium?.Used.Contains(j) == true)];
+        Node[] symbols = [.. Used.Select(j => _graph.Symbol(unknowns[j].Name))];
+        (Switches, UnusedParameters, Equilibrium, ColumnNames) = (new Switches(_graph, rates, time, _states, symbols), names.Unused, equilibrium, names.Columns);
+        Inherited = [.. Enumerable.Range(0, problem.Model.States.Count).Where(i => !condition.Initial.ContainsKey(problem.Model.States[i]))];
+        DosedStates = [.. condition.Doses.Select(dose => Array.IndexOf(_states, _graph.Symbol(dose.State)))];
+
+        Node[] terms = ConstantTerms([.. rates, .. outputs], [time, .. columns]);
+        Node[] constants = [.. initial, .. doses.Where((_, i) => i % 2 == 0), .. Switches.Times, .. doses.Where((_, i) => i % 2 == 1), .. terms];
         (States, Outputs, Constants) = (new(_states.Length), new(outputs.Length), new(constants.Length));
         _cells[time] = new Cell(KernelBuffer.Argument);
+        foreach ((int k, Node column) in columns.Index())
+        {
+            _cells[column] = new Cell(KernelBuffer.Second, Constants.Length(Kernel.BlocksFor(Used.Length)) + k);
+        }
+
         _constants = [.. constants.Select((_, i) => _graph.Symbol($"constant {i}"))];
         Place(_states, KernelBuffer.First, States);
         Place(_constants, KernelBuffer.Second, Constants);
-
         var standIns = terms.Zip(_constants[^terms.Length..]).ToDictionary();
         _rates = _graph.Import(rates, standIns.GetValueOrDefault);
         _outputs = _graph.Import(outputs, standIns.GetValueOrDefault);
@@ -55,15 +72,30 @@ internal sealed class CompiledModel
 
     public LaneLayout Outputs { get; }
 
-    /// <summary>The initial values come first, then the switching times.</summary>
+    /// <summary>The initial values come first, then the times of doses and switches, then the amounts of the doses.</summary>
     public LaneLayout Constants { get; }
 
     public Switches Switches { get; }
 
     public IReadOnlyList<Parameter> UnusedParameters { get; }
 
-    /// <summary>For each unknown, whether any rate, output or initial value contains it.</summary>
-    public bool[] Appears { get; }
+    /// <summary>The unknowns that matter here; each has a lane of sensitivities.</summary>
+    public int[] Used { get; }
+
+    /// <summary>The model whose steady state this one starts from.</summary>
+    public CompiledModel? Equilibrium { get; }
+
+    /// <summary>The states that are taken from there.</summary>
+    public int[] Inherited { get; }
+
+    /// <summary>The state of each dose.</summary>
+    public int[] DosedStates { get; }
+
+    /// <summary>The columns, whose values follow the constants and their sensitivities.</summary>
+    public string[] ColumnNames { get; }
+
+    /// <summary>The number of times at which the integration restarts.</summary>
+    public int EventCount => DosedStates.Length + Switches.Times.Count;
 
     /// <summary>From the unknowns to the constants, followed by their derivatives that are not 0.</summary>
     public Tape Prelude { get; }
@@ -81,9 +113,9 @@ internal sealed class CompiledModel
     public (Kernel Rates, Kernel Outputs) AdjointKernels => _adjointKernels.Value;
 
     // The largest subexpressions that change with the unknowns, but not during a solve.
-    private Node[] ConstantTerms(Node[] roots, Node time)
+    private Node[] ConstantTerms(Node[] roots, Node[] others)
     {
-        HashSet<Node> moving = Node.Dependents(roots, _states.Append(time).ToHashSet().Contains);
+        HashSet<Node> moving = Node.Dependents(roots, _states.Concat(others).ToHashSet().Contains);
         return [.. Node.InOrder(roots).Where(moving.Contains).SelectMany(node => node.Operands).Concat(roots).Where(node => !moving.Contains(node) && !node.IsConstant).Distinct()];
     }
 

@@ -1,3 +1,4 @@
+using Wellposed.Dynamics.Analysis;
 using Wellposed.Numerics;
 using Wellposed.Solvers;
 
@@ -8,12 +9,12 @@ namespace Wellposed.Dynamics;
 /// <param name="dataSize">The sum of squares of a model 100% off.</param>
 internal sealed class FitDiagnosis(OdeSystem system, double dataSize)
 {
-    private readonly int _rows = system.Measurements.Length;
-    private readonly bool _noiseIsKnown = system.Problem.Observables.All(observable => observable.Sigmas is not null);
+    private readonly int _rows = system.RowCount;
+    private readonly bool _noiseIsKnown = system.HasNoiseLevel;
 
     /// <summary>Doubts that need no fit, for <c>check</c>.</summary>
     public static IEnumerable<string> Foresee(OdeSystem system) =>
-        system.Unknowns.Where((_, j) => !system.Compiled.Appears[j]).Select(unknown => NoEffect(unknown.Name, appears: false)).Concat(AboutTheProblem(system));
+        system.Unknowns.Where((_, j) => !Appears(system, j)).Select(unknown => NoEffect(unknown.Name, appears: false)).Concat(AboutTheProblem(system));
 
     public OdeFitResult Complete(OdeFitResult fit, double[] point)
     {
@@ -26,7 +27,11 @@ internal sealed class FitDiagnosis(OdeSystem system, double dataSize)
         }
 
         bool[] idle = [.. point.Select((_, j) => ClearIfIdle(jacobian.AsSpan(j * _rows, _rows), j, fit.Estimate[j]))];
-        var uncertainty = new Uncertainty(jacobian, _rows, point.Length, cost, _noiseIsKnown, system.Compiled.Switches.HidesSensitivities ? 1e-5 : 1e-8);
+        var uncertainty = new Uncertainty(jacobian, _rows, point.Length, cost, _noiseIsKnown, system.HidesSensitivities ? 1e-5 : 1e-8, system.Measurements.Length);
+        double[] predicted = system.PredictRows(fit.Estimate);
+        residuals = [.. system.Measurements.OrderBy(measurement => measurement.Row).Select(measurement => system.Term(measurement, predicted).Standardized)];
+        double[] natural = [.. jacobian.Select((slope, at) => slope / system.SearchSlope(at / _rows, fit.Estimate[at / _rows]))];
+        Combination[] combinations = Combinations.Find(natural, _rows, [.. system.Unknowns.Select(unknown => unknown.Name)], fit.Estimate, system.HidesSensitivities ? 1e-5 : 1e-7);
         ParameterEstimate[] parameters = [.. point.Select((coordinate, j) => Judge(j, coordinate, uncertainty, idle[j]))];
         return fit with
         {
@@ -34,21 +39,27 @@ internal sealed class FitDiagnosis(OdeSystem system, double dataSize)
             Parameters = parameters,
             Uncertainty = uncertainty,
             Residuals = residuals,
-            Warnings = [.. AboutParameters(parameters, uncertainty), .. fit.Warnings, .. AboutResiduals(residuals, cost, uncertainty), .. AboutTheProblem(system)],
+            Combinations = combinations,
+            LogLikelihood = system.Score(fit.Estimate).LogLikelihood,
+            Warnings = [.. AboutParameters(parameters, uncertainty), .. combinations.Where(tied => tied.Determined.Count > 0).Select(Describe), .. fit.Warnings, .. AboutResiduals(residuals, Vectors.Dot(residuals, residuals), uncertainty), .. AboutTheProblem(system)],
         };
     }
+
+    private static bool Appears(OdeSystem system, int unknown) => system.Experiments.Any(experiment => experiment.Model.Used.Contains(unknown));
+
+    private static string Describe(Combination tied) => $"The data cannot separate {Wording.List(tied.Parameters)}: they fix only {Wording.List(tied.Determined)}.";
 
     private static string NoEffect(string name, bool appears) =>
         $"{name} has no effect on the fit{(appears ? " here" : ": no equation or observable uses it")}, so its value means nothing. Fix it, or measure something that depends on it.";
 
     private static IEnumerable<string> AboutTheProblem(OdeSystem system)
     {
-        foreach (Known unused in system.Compiled.UnusedParameters.OfType<Known>())
+        foreach (Known unused in system.Experiments[0].Model.UnusedParameters.OfType<Known>())
         {
             yield return $"No formula uses the parameter {unused.Name}.";
         }
 
-        if (system.Problem.Observables.DistinctBy(observable => observable.Sigmas is null).Count() > 1)
+        if (system.Problem.Observables.DistinctBy(observable => observable.HasNoiseLevel).Count() > 1)
         {
             yield return "Only some observables have a sigma, so the others are weighted as if theirs were 1.";
         }
@@ -93,13 +104,13 @@ internal sealed class FitDiagnosis(OdeSystem system, double dataSize)
 
         foreach (int j in Enumerable.Range(0, parameters.Length).Where(j => parameters[j].Determination == Determination.NoEffect))
         {
-            yield return NoEffect(parameters[j].Name, system.Compiled.Appears[j]);
+            yield return NoEffect(parameters[j].Name, Appears(system, j));
         }
 
         ParameterEstimate[] loose = [.. parameters.Where(parameter => parameter.Determination == Determination.NotDetermined)];
         if (uncertainty.DegreesOfFreedom == 0 && !_noiseIsKnown)
         {
-            yield return $"With {Wording.Count(_rows, "measurement")} for {Wording.Count(parameters.Length, "unknown")}, none is left to judge the fit: the parameters are not determined, and have no error bars.";
+            yield return $"With {Wording.Count(system.Measurements.Length, "measurement")} for {Wording.Count(parameters.Length, "unknown")}, none is left to judge the fit: the parameters are not determined, and have no error bars.";
             yield break;
         }
 
@@ -130,7 +141,7 @@ internal sealed class FitDiagnosis(OdeSystem system, double dataSize)
             yield return "The model misses the data by about as much as the data themselves. Check the equations, the initial values, the start time and the bounds.";
         }
 
-        string[] drifting = [.. system.Problem.Observables.Where((_, k) => Drifts(residuals, k)).Select(observable => observable.Name)];
+        string[] drifting = [.. system.Problem.Observables.Where((_, k) => Drifts(residuals, k)).Select(observable => observable.Name).Distinct()];
         if (drifting.Length > 0 && cost > 1e-12 * dataSize)
         {
             yield return $"The residuals of {Wording.List(drifting)} drift instead of scattering: the model misses something, and the error bars are too small.";
@@ -147,21 +158,16 @@ internal sealed class FitDiagnosis(OdeSystem system, double dataSize)
     private string WhyNot(double[] values)
     {
         string at = string.Join(", ", system.Unknowns.Zip(values, (unknown, value) => $"{unknown.Name} = {Wording.Show(value, 4)}").Take(12));
-        var simulation = new Simulation(system, system.Integrator);
-        simulation.Begin(values, system.LastTime, sensitivities: false);
-        foreach (Measurement measurement in system.Measurements)
+        (var predictions, double[] rows) = (new OdePredictions(system, system.Integrator), new double[_rows]);
+        if (!predictions.TryPredict(values, rows, [], explain: true))
         {
-            if (!simulation.TryAdvance(measurement.Time))
-            {
-                return $"With {at}, {simulation.Failure}. Check the equations, the initial values and the bounds.";
-            }
+            return $"With {at}, {predictions.Failure}. Check the equations, the initial values and the bounds.";
+        }
 
-            Observable observable = system.Problem.Observables[measurement.Observable];
-            double model = simulation.Output(measurement.Observable);
-            if (!double.IsFinite(observable.Compare(measurement.Index, model).Residual))
-            {
-                return $"With {at}, the model gives {observable.Name} = {Wording.Show(model)} at t = {Wording.Show(measurement.Time)}, which its noise model cannot compare with the data.";
-            }
+        if (Array.FindAll(system.Measurements, measurement => !double.IsFinite(system.Term(measurement, rows).Deviance)) is [var odd, ..])
+        {
+            string scale = odd.ScaleRow < 0 ? "" : $" with a noise of {Wording.Show(rows[odd.ScaleRow])}";
+            return $"With {at}, the model gives {system.Problem.Observables[odd.Observable].Name} = {Wording.Show(rows[odd.Row])}{scale} at t = {Wording.Show(odd.Time)}, which its noise model cannot compare with the data.";
         }
 
         return $"With {at}, the model needs more steps than a search allows, or its derivatives are not finite. Narrow the bounds, or raise the limit on steps.";

@@ -3,11 +3,17 @@ namespace Wellposed.Dynamics;
 /// <summary>The ways to integrate.</summary>
 public enum IntegratorMethod
 {
-    /// <summary>Steps chosen to meet the tolerance: Dormand-Prince 5(4) with dense output.</summary>
+    /// <summary>Explicit steps that meet the tolerance, and stiff ones from where those are held back by stability.</summary>
     Adaptive,
 
     /// <summary>The classical Runge-Kutta method at a fixed step, with no control of the error.</summary>
     Rk4,
+
+    /// <summary>Dormand-Prince 5(4) throughout.</summary>
+    Explicit,
+
+    /// <summary>Radau IIA of order 5 throughout, with the exact Jacobian.</summary>
+    Stiff,
 }
 
 /// <summary>Settings of the integration.</summary>

@@ -9,13 +9,14 @@ internal sealed class NameResolver
 
     private readonly ExpressionGraph _graph;
     private readonly OdeProblem _problem;
+    private readonly Condition _condition;
     private readonly Dictionary<string, Formula> _definitions = [];
     private readonly Dictionary<string, Node> _free = [];
     private readonly HashSet<string> _names;
 
-    public NameResolver(ExpressionGraph graph, OdeProblem problem)
+    public NameResolver(ExpressionGraph graph, OdeProblem problem, Condition condition)
     {
-        (_graph, _problem) = (graph, problem);
+        (_graph, _problem, _condition) = (graph, problem, condition);
         OdeModel model = problem.Model;
         foreach (Statement definition in model.Definitions)
         {
@@ -28,11 +29,26 @@ internal sealed class NameResolver
             Admit(parameter, isRepeat: !given.Add(parameter.Name));
         }
 
+        foreach ((string name, Formula value) in condition.Parameters)
+        {
+            string subject = $"{condition.Subject}.parameters.{name}";
+            _free.Remove(name);
+            _definitions[name] = _definitions.ContainsKey(name) || (Mentioned(problem).Contains(name) && !model.States.Contains(name) && name != OdeModel.Time) ? value.About(subject)
+                : throw new ProblemException(subject, $"The model has no parameter '{name}'.{Wording.DidYouMean(name, model.Parameters)}");
+        }
+
         foreach (string name in model.States.Append(OdeModel.Time))
         {
             _free[name] = graph.Symbol(name);
         }
 
+        Columns = [.. problem.Observables.Where(observable => observable.Condition == condition.Name).SelectMany(observable => observable.Columns.Keys).Distinct()];
+        if (Columns.FirstOrDefault(name => _free.ContainsKey(name) || _definitions.ContainsKey(name)) is { } clash)
+        {
+            throw new ProblemException("observe", $"'{clash}' names both a column and a part of the model.");
+        }
+
+        Array.ForEach(Columns, name => _free[name] = graph.Symbol(name));
         _names = [.. _free.Keys, .. _definitions.Keys];
         foreach (Formula formula in model.Rates.Select(rate => rate.Formula).Concat(_definitions.Values))
         {
@@ -46,6 +62,18 @@ internal sealed class NameResolver
     /// <summary>Parameters that are given, though no formula uses them.</summary>
     public List<Parameter> Unused { get; } = [];
 
+    /// <summary>The names of the numbers that come with each measurement.</summary>
+    public string[] Columns { get; }
+
+    private static HashSet<string> Mentioned(OdeProblem problem) =>
+    [
+        .. problem.Model.Parameters,
+        .. problem.Model.Rates.Concat(problem.Model.Definitions).Select(line => line.Formula).Concat(problem.Parameters.OfType<Known>().Select(known => known.Value)).Concat(problem.Initial.Values)
+            .Concat(problem.Observables.SelectMany(observable => (Formula[])[observable.Formula, observable.Scale ?? 0]))
+            .Concat(problem.Conditions.SelectMany(other => other.Parameters.Values.Concat(other.Initial.Values).Concat(other.Doses.SelectMany(dose => (Formula[])[dose.Time, dose.Amount]))))
+            .SelectMany(formula => formula.Variables),
+    ];
+
     /// <summary>The formulas as functions of the time, the states and the unknowns.</summary>
     public Node[] Resolve(IEnumerable<Formula> formulas) => Expand(formulas, new(_free), _definitions);
 
@@ -57,7 +85,7 @@ internal sealed class NameResolver
         foreach (string state in _problem.Model.States)
         {
             free.Remove(state);
-            definitions[state] = _problem.Initial[state].About($"initial.{state}");
+            definitions[state] = _condition.Initial.GetValueOrDefault(state)?.About($"{_condition.Subject}.initial.{state}") ?? _problem.Initial[state].About($"initial.{state}");
         }
 
         return Expand(_problem.Model.States.Select(state => definitions[state]), free, definitions);
@@ -125,12 +153,12 @@ internal sealed class NameResolver
     private void RequireInitialValues()
     {
         IReadOnlyList<string> states = _problem.Model.States;
-        if (_problem.Initial.Keys.FirstOrDefault(name => !states.Contains(name)) is { } stranger)
+        if (_problem.Initial.Keys.Concat(_condition.Initial.Keys).Concat(_condition.Doses.Select(dose => dose.State)).FirstOrDefault(name => !states.Contains(name)) is { } stranger)
         {
-            throw new ProblemException($"initial.{stranger}", $"'{stranger}' is not a state.{Wording.DidYouMean(stranger, states)} The states are {Wording.List(states)}.");
+            throw new ProblemException(_problem.Initial.ContainsKey(stranger) ? $"initial.{stranger}" : _condition.Initial.ContainsKey(stranger) ? $"{_condition.Subject}.initial.{stranger}" : "dose", $"'{stranger}' is not a state.{Wording.DidYouMean(stranger, states)} The states are {Wording.List(states)}.");
         }
 
-        if (states.Where(state => !_problem.Initial.ContainsKey(state)).ToArray() is [_, ..] missing)
+        if (states.Where(state => !_problem.Initial.ContainsKey(state) && !_condition.Initial.ContainsKey(state)).ToArray() is [_, ..] missing)
         {
             throw new ProblemException("initial", $"There is no initial value for {Wording.List(missing)}; give each state one in [initial].");
         }
@@ -139,16 +167,11 @@ internal sealed class NameResolver
     // A mistyped name would otherwise leave the model's default in force without a word.
     private void RefuseMistypedParameters()
     {
-        HashSet<string> used =
-        [
-            .. _problem.Model.Parameters,
-            .. _problem.Model.Rates.Select(rate => rate.Formula).Concat(_definitions.Values).Concat(_problem.Initial.Values)
-                .Concat(_problem.Observables.Select(observable => observable.Formula)).SelectMany(formula => formula.Uses).Select(use => use.Text),
-        ];
         string[] atDefault = [.. _problem.Model.Defaults.Keys.Except(_problem.Parameters.Select(parameter => parameter.Name))];
+        HashSet<string> used = Mentioned(_problem);
         foreach (Parameter parameter in _problem.Parameters.Where(parameter => !used.Contains(parameter.Name)))
         {
-            if (Wording.DidYouMean(parameter.Name, atDefault) is [_, ..] hint)
+            if (_problem.Conditions.Count == 0 && Wording.DidYouMean(parameter.Name, atDefault) is [_, ..] hint)
             {
                 throw new ProblemException(parameter.Subject, $"No formula uses '{parameter.Name}'.{hint}");
             }

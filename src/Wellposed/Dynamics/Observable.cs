@@ -13,54 +13,96 @@ public enum NoiseModel
 
     /// <summary>By a constant factor: the residual is ln(model / data).</summary>
     LogNormal,
+
+    /// <summary>As counts of independent events.</summary>
+    Poisson,
+
+    /// <summary>As counts with the variance m + m²/k, where the dispersion k is the <see cref="Observable.Scale"/>.</summary>
+    NegativeBinomial,
+
+    /// <summary>By a constant amount with heavy tails, which makes outliers count less.</summary>
+    Laplace,
+
+    /// <summary>The same for the logarithm.</summary>
+    LogLaplace,
 }
 
-/// <summary>One measured quantity, with its own times.</summary>
+/// <summary>One measured quantity in one condition, with its own times.</summary>
 /// <param name="Name">A label for results and messages.</param>
-/// <param name="Formula">The quantity in terms of states, definitions, parameters and <c>t</c>.</param>
-/// <param name="Times">The times, in any order; repeats are replicates.</param>
+/// <param name="Formula">The quantity in terms of states, definitions, parameters, columns and <c>t</c>.</param>
+/// <param name="Times">The times, in any order; repeats are replicates, and infinity is the steady state.</param>
 /// <param name="Values">One measurement for each time.</param>
 public sealed record Observable(string Name, Formula Formula, IReadOnlyList<double> Times, IReadOnlyList<double> Values)
 {
     /// <summary>How the measurements scatter.</summary>
     public NoiseModel Noise { get; init; }
 
-    /// <summary>The standard deviation of each residual, where known. Without them, the scatter of the fit gives the noise.</summary>
+    /// <summary>The standard deviation of each residual, where known. Without them or a scale, the scatter of the fit gives the noise.</summary>
     public IReadOnlyList<double>? Sigmas { get; init; }
+
+    /// <summary>The standard deviation or the dispersion as a formula, which may hold unknowns.</summary>
+    public Formula? Scale { get; init; }
+
+    /// <summary>The name of its <see cref="Dynamics.Condition"/>; by default "", which is the problem as stated unless a condition has that name.</summary>
+    public string Condition { get; init; } = "";
+
+    /// <summary>If above 0, each value is the formula's integral over this much time before its own, as yearly counts are.</summary>
+    public double Interval { get; init; }
+
+    /// <summary>Further numbers for each measurement, which the formulas may use by name.</summary>
+    public IReadOnlyDictionary<string, IReadOnlyList<double>> Columns { get; init; } = new Dictionary<string, IReadOnlyList<double>>();
 
     internal string Subject => $"observe.{Name}";
 
-    /// <summary>The weighted residual of one measurement, and its derivative by the model's value.</summary>
+    internal bool IsCount => Noise is NoiseModel.Poisson or NoiseModel.NegativeBinomial;
+
+    internal bool HasNoiseLevel => Sigmas is not null || Scale is not null || IsCount;
+
+    /// <summary>Whether a sum of squares is not the whole likelihood.</summary>
+    internal bool NeedsLikelihood => Scale is not null || Noise > NoiseModel.LogNormal;
+
+    /// <summary>The residual of a sum of squares, and its derivative by the model's value.</summary>
     internal (double Residual, double Slope) Compare(int index, double model)
     {
-        double measured = Values[index];
-        double weight = 1 / (Sigmas?[index] ?? 1);
-        return Noise switch
-        {
-            NoiseModel.Relative => (weight * (model - measured) / Math.Abs(measured), weight / Math.Abs(measured)),
-            NoiseModel.LogNormal => (weight * Math.Log(model / measured), weight / model),
-            _ => (weight * (model - measured), weight),
-        };
+        ((double miss, double slope), double weight) = (Likelihood.Miss(Noise, Values[index], model), 1 / (Sigmas?[index] ?? 1));
+        return (weight * miss, weight * slope);
     }
 
     /// <summary>The residual that a model 100% off would have, roughly: the yardstick of an exact fit.</summary>
-    internal double Size(int index) => (Noise == NoiseModel.Normal ? Math.Abs(Values[index]) : 1) / (Sigmas?[index] ?? 1);
+    internal double Size(int index) => IsCount ? Math.Sqrt(Values[index]) : Scale is not null ? 20 : (Noise is NoiseModel.Normal or NoiseModel.Laplace ? Math.Abs(Values[index]) : 1) / (Sigmas?[index] ?? 1);
+
+    /// <summary>The same quantity at other times, with stand-in values and its columns' first entries.</summary>
+    internal Observable At(IReadOnlyList<double> times) => this with
+    {
+        Times = times,
+        Values = [.. times.Select(_ => 1.0)],
+        Sigmas = Sigmas is [_, ..] && Sigmas.Average() is var mean ? [.. times.Select(_ => mean)] : null,
+        Columns = Columns.ToDictionary(column => column.Key, IReadOnlyList<double> (column) => [.. times.Select(_ => column.Value.Count > 0 ? column.Value[0] : 0)]),
+    };
 
     internal void Validate(double start)
     {
-        if (Values.Count != Times.Count || (Sigmas?.Count ?? Times.Count) != Times.Count)
+        string? wrong =
+            Values.Count != Times.Count || (Sigmas?.Count ?? Times.Count) != Times.Count || Columns.Values.Any(column => column.Count != Times.Count) ? $"has {Wording.Count(Times.Count, "time")}, and needs as many values and sigmas"
+            : IsCount && (Sigmas is not null || Scale is null != (Noise == NoiseModel.Poisson)) ? "is a count: it takes no sigma, and a dispersion only if it is negative-binomial, which needs one"
+            : !(Interval >= 0) ? "needs an interval of 0 or more"
+            : null;
+        if (wrong is not null)
         {
-            throw new ProblemException(Subject, $"'{Name}' has {Wording.Count(Times.Count, "time")}, and needs as many values and sigmas.");
+            throw new ProblemException(Subject, $"'{Name}' {wrong}.");
         }
 
         for (int i = 0; i < Times.Count; i++)
         {
             string? fault =
-                !double.IsFinite(Times[i]) || !double.IsFinite(Values[i]) ? "is not a finite number"
+                !(Times[i] > double.MinValue) || !double.IsFinite(Values[i]) ? "is not a finite number"
                 : Times[i] < start ? $"comes before the initial values, which hold at start = {Wording.Show(start)}"
-                : Noise == NoiseModel.LogNormal && Values[i] <= 0 ? "is not above 0, as log-normal noise needs; leave it out, or use normal noise"
+                : Times[i] - (Interval * (1 - 1e-9)) < start ? $"is a sum from {Wording.Show(Times[i] - Interval)}, before the initial values hold; set start that early"
+                : Noise is NoiseModel.LogNormal or NoiseModel.LogLaplace && Values[i] <= 0 ? "is not above 0, as log-normal noise needs; leave it out, or use normal noise"
                 : Noise == NoiseModel.Relative && Values[i] == 0 ? "cannot have a relative error; leave it out, or use normal noise"
+                : IsCount && !(Values[i] >= 0 && double.IsInteger(Values[i])) ? "is not a count, which must be a whole number, 0 or more"
                 : Sigmas is not null && !(Sigmas[i] > 0 && double.IsFinite(Sigmas[i])) ? $"has the sigma {Wording.Show(Sigmas[i])}; it must be above 0"
+                : Columns.Count > 0 && Columns.FirstOrDefault(column => !double.IsFinite(column.Value[i])).Key is { } name ? $"has no value of {name}"
                 : null;
             if (fault is not null)
             {

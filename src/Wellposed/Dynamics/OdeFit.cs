@@ -1,3 +1,5 @@
+using Wellposed.Dynamics.Analysis;
+using Wellposed.Numerics;
 using Wellposed.Solvers;
 
 namespace Wellposed.Dynamics;
@@ -27,7 +29,7 @@ public sealed class OdeFit
             MaxSteps = Math.Min(system.Integrator.MaxSteps, Math.Max(SearchSteps, system.Integrator.MaxSteps / 50)),
         };
         _coarse = _rough with { Tolerance = Math.Max(CoarseTolerance, _rough.Tolerance) };
-        _dataSize = system.Measurements.Sum(measurement => Math.Pow(system.Problem.Observables[measurement.Observable].Size(measurement.Index), 2));
+        _dataSize = system.DataSize;
     }
 
     /// <summary>Compiles and fits a problem.</summary>
@@ -40,9 +42,21 @@ public sealed class OdeFit
     public static OdeFitResult Solve(OdeSystem system, OdeFitOptions? options = null, IProgress<SolverProgress>? progress = null, CancellationToken cancellation = default)
     {
         RequireFittable(system);
+        if (system.UsesLikelihood && (options?.Local == LocalMethod.MinimalError || options?.Search == GlobalSearch.Annealing))
+        {
+            throw new ProblemException("method", "Annealing and minimal-error descent need a plain sum of squares, without priors, counts or estimated noise.");
+        }
+
         var fit = new OdeFit(system, options ?? new OdeFitOptions(), progress);
         SolverResult search = fit.Search(cancellation);
-        SolverResult best = fit.Refine(search, cancellation);
+        var plan = new TaskPlan(fit._options.Runner, fit._options.Threads, (stage, done, count) => progress?.Report(new SolverProgress(stage, done, count, double.NaN, default)), cancellation);
+        var analysis = new FitAnalysis(system, fit._options, fit._rough, fit.Settings(fit._rough) with { Tolerance = 1e-7, MaxIterations = 300 }, plan);
+        return analysis.Complete(fit.Conclude(search, cancellation), better => fit.Conclude(search with { Estimate = better, Status = SolverStatus.Converged }, cancellation));
+    }
+
+    private OdeFitResult Conclude(SolverResult search, CancellationToken cancellation)
+    {
+        (SolverResult best, OdeSystem system) = (Refine(search, cancellation), _system);
         var result = new OdeFitResult
         {
             Estimate = system.FromSearch(best.Estimate),
@@ -56,7 +70,7 @@ public sealed class OdeFit
             StartValues = (search as MultiStartResult)?.StartValues ?? [],
             AgreeingStarts = (search as MultiStartResult)?.AgreeingStarts ?? 0,
         };
-        return new FitDiagnosis(system, fit._dataSize).Complete(result, best.Estimate);
+        return new FitDiagnosis(system, _dataSize).Complete(result, best.Estimate);
     }
 
     internal static void RequireFittable(OdeSystem system)
@@ -96,8 +110,13 @@ public sealed class OdeFit
             Threads = _options.Threads,
             Descent = new() { TargetValue = RoughTarget },
         };
-        return new MultiStartSearch(options, _progress) { Logarithmic = [.. _system.Unknowns.Select(unknown => unknown.Logarithmic)] }
-            .Run(() => (CoarseObjective(), CreateDescent(null)), cancellation);
+        return new MultiStartSearch(options, _progress)
+        {
+            Logarithmic = [.. _system.Unknowns.Select(unknown => unknown.Logarithmic)],
+            Quantiles = [.. _system.Unknowns.Select(Func<double, double>? (unknown) => unknown.StartPrior is { } prior ? share => unknown.ToSearch(prior.Quantile(share)) : null)],
+            SameWithin = _system.UsesLikelihood ? 0.02 : null,
+            Runner = _options.Runner,
+        }.Run(() => (CoarseObjective(), CreateDescent(null)), cancellation);
     }
 
     // One descent cannot tell a false minimum from the best, so unless it fits exactly a multi-start checks it.
@@ -111,7 +130,7 @@ public sealed class OdeFit
         }
 
         MultiStartResult check = FromManyStarts(descended.Estimate, cancellation);
-        return check.Value >= 0.999 * descended.Value ? descended
+        return check.Value >= descended.Value - (0.001 * Math.Abs(descended.Value)) ? descended
             : SolverLog.Chain(descended, check with { StopReason = $"Annealing ended in a false minimum, so a multi-start followed. {check.StopReason}" });
     }
 
@@ -122,7 +141,7 @@ public sealed class OdeFit
     {
         if (_options.Local == LocalMethod.MinimalError)
         {
-            var objective = new AdjointObjective(_system, _rough);
+            IObjective objective = _system.ObjectiveAt(_rough);
             var settings = new MinimalErrorOptions { TargetValue = RoughTarget, MaxIterations = _options.MaxIterations ?? new MinimalErrorOptions().MaxIterations };
             return (start, cancellation) => MinimalErrorDescent.Minimize(objective, start, settings, progress, cancellation);
         }
@@ -135,7 +154,7 @@ public sealed class OdeFit
         }
 
         // Most of the way down is made with cheap, coarse solves. Differences would drown in their error.
-        bool twoStages = !_system.Compiled.Switches.HidesSensitivities && _options.MaxIterations is null;
+        bool twoStages = !_system.HidesSensitivities && _options.MaxIterations is null;
         (GaussNewtonModel coarse, GaussNewtonModel rough) = (new(_system.ResidualsAt(_coarse)), new(_system.ResidualsAt(_rough)));
         LevenbergMarquardtOptions first = Settings(_coarse) with { Tolerance = 1e-5, MaxIterations = 200 };
         LevenbergMarquardtOptions second = Settings(_rough) with { Tolerance = 1e-8, MaxIterations = _options.MaxIterations ?? 500 };
@@ -165,11 +184,11 @@ public sealed class OdeFit
     {
         bool adaptive = _system.Problem.Model.States.Count > 0 && integrator.Method != IntegratorMethod.Rk4;
         double error = (adaptive ? 0.01 * integrator.Tolerance : 1e-16) * Math.Sqrt(_dataSize);
-        return new LevenbergMarquardtOptions { ResidualError = error, TargetValue = _options.TargetValue ?? (error * error) };
+        return new LevenbergMarquardtOptions { ResidualError = error, TargetValue = _options.TargetValue ?? (_system.UsesLikelihood ? double.NegativeInfinity : error * error), SharedScale = _system.Unknowns.All(unknown => unknown.Logarithmic) && Environment.GetEnvironmentVariable("NOSH") is null };
     }
 
     // The sum of squares that the error of integration alone would leave.
-    private double RoughTarget => _options.TargetValue ?? (Math.Pow(10 * _rough.Tolerance, 2) * _dataSize);
+    private double RoughTarget => _options.TargetValue ?? (_system.UsesLikelihood ? double.NegativeInfinity : Math.Pow(10 * _rough.Tolerance, 2) * _dataSize);
 
     private sealed class NaturalProgress(OdeSystem system, IProgress<SolverProgress> inner) : IProgress<SolverProgress>
     {

@@ -60,4 +60,15 @@ public sealed record OdeFitOptions
 
     /// <summary>The number of threads; 0 uses all cores.</summary>
     public int Threads { get; init; }
+
+    /// <summary>Whether to find profile-likelihood intervals. A better optimum met on the way restarts the fit.</summary>
+    public bool Profiles { get; init; }
+
+    /// <summary>The number of parametric bootstrap samples.</summary>
+    public int Bootstrap { get; init; }
+
+    /// <summary>The time to forecast to, with bands from the bootstrap (200 samples unless set).</summary>
+    public double? ForecastUntil { get; init; }
+
+    internal Numerics.ITaskRunner? Runner { get; init; }
 }

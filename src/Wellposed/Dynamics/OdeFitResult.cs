@@ -1,3 +1,4 @@
+using Wellposed.Dynamics.Analysis;
 using Wellposed.Solvers;
 
 namespace Wellposed.Dynamics;
@@ -27,7 +28,8 @@ public enum Determination
 /// <param name="Determination">How far to trust it.</param>
 public sealed record ParameterEstimate(string Name, double Estimate, double StandardError, double Low, double High, Determination Determination);
 
-/// <summary>A fitted model. The estimate and the history hold the unknowns themselves, never their logarithms.</summary>
+/// <summary>A fitted model. The estimate and the history hold the unknowns themselves, never their logarithms. The value is
+/// the sum of squares or, with priors, counts or estimated noise, -2 ln of likelihood times priors.</summary>
 public sealed record OdeFitResult : SolverResult
 {
     /// <summary>The estimates with their errors; empty if the fit failed.</summary>
@@ -39,11 +41,26 @@ public sealed record OdeFitResult : SolverResult
     /// <summary>The weighted residuals, observable by observable.</summary>
     public IReadOnlyList<double> Residuals { get; init; } = [];
 
-    /// <summary>The sum of squares that each start of a multi-start ended on.</summary>
+    /// <summary>The value that each start of a multi-start ended on.</summary>
     public IReadOnlyList<double> StartValues { get; init; } = [];
 
     /// <summary>How many of them reached the best fit.</summary>
     public int AgreeingStarts { get; init; }
+
+    /// <inheritdoc cref="OdeSystem.Score"/>
+    public double LogLikelihood { get; init; } = double.NaN;
+
+    /// <summary>The groups of parameters that the data cannot separate.</summary>
+    public IReadOnlyList<Combination> Combinations { get; init; } = [];
+
+    /// <summary>One for each parameter, if asked for.</summary>
+    public IReadOnlyList<ParameterProfile> Profiles { get; init; } = [];
+
+    /// <summary>The estimate for each bootstrap sample, if asked for.</summary>
+    public IReadOnlyList<double[]> Samples { get; init; } = [];
+
+    /// <summary>One for each observable, if asked for.</summary>
+    public IReadOnlyList<Forecast> Forecasts { get; init; } = [];
 
     /// <summary>The estimate of the parameter with this name.</summary>
     public ParameterEstimate this[string name] =>

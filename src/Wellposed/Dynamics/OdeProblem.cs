@@ -15,6 +15,9 @@ public sealed record OdeProblem(OdeModel Model)
     /// <summary>Every parameter that has no default in the model, or departs from it.</summary>
     public IReadOnlyList<Parameter> Parameters { get; init; } = [];
 
+    /// <summary>The experiments that observables may name.</summary>
+    public IReadOnlyList<Condition> Conditions { get; init; } = [];
+
     /// <summary>The measurements.</summary>
     public IReadOnlyList<Observable> Observables { get; init; } = [];
 }

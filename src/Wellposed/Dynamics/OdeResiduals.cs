@@ -3,46 +3,63 @@ using Wellposed.Solvers;
 
 namespace Wellposed.Dynamics;
 
-/// <summary>One measurement: its time, its observable, its place in that observable and its place among the residuals.</summary>
-internal readonly record struct Measurement(double Time, int Observable, int Index, int Row);
-
-/// <summary>The misfit of a model to its data over the search coordinates, with the Jacobian from forward sensitivities.</summary>
-internal sealed class OdeResiduals(OdeSystem system, IntegratorOptions options) : ILeastSquaresProblem
+/// <summary>The misfit of a model to its data over the search coordinates. Its rows are the measurements, the noise's scales and the priors.</summary>
+internal sealed class OdeResiduals(OdeSystem system, ILeastSquaresProblem predictions) : ILeastSquaresProblem, IOwnCost
 {
-    private readonly Simulation _simulation = new(system, options);
-    private readonly double[] _values = new double[system.Unknowns.Count];
-
     public Box Bounds => system.SearchBounds;
 
-    public int ResidualCount => system.Measurements.Length;
+    public int ResidualCount => system.RowCount;
 
-    public bool HasJacobian => !system.Compiled.Switches.HidesSensitivities;
+    public bool HasJacobian => true;
+
+    public double? Cost { get; private set; }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool TryEvaluate(ReadOnlySpan<double> point, Span<double> residuals, Span<double> jacobian)
     {
-        system.FromSearch(point, _values);
-        _simulation.Begin(_values, system.LastTime, sensitivities: !jacobian.IsEmpty);
-        double reached = double.NaN;
+        if (!predictions.TryEvaluate(point, residuals, jacobian))
+        {
+            return false;
+        }
+
+        (int rows, double cost) = (residuals.Length, 0);
         foreach (Measurement measurement in system.Measurements)
         {
-            if (measurement.Time != reached && !_simulation.TryAdvance(reached = measurement.Time))
+            (Observable observable, int row) = (system.Problem.Observables[measurement.Observable], measurement.Row);
+            Likelihood term = system.UsesLikelihood ? system.Term(measurement, residuals)
+                : observable.Compare(measurement.Index, residuals[row]) is var (residual, slope) ? new(0, residual, residual, slope, 0, 0, 0) : default;
+            (residuals[row], cost) = (term.Residual, cost + term.Deviance + (0 * term.Residual));
+            for (int at = 0; at < jacobian.Length; at += rows)
             {
-                return false;
+                jacobian[at + row] *= term.ByModel;
             }
 
-            (double residual, double slope) = system.Problem.Observables[measurement.Observable].Compare(measurement.Index, _simulation.Output(measurement.Observable));
-            if (!double.IsFinite(residuals[measurement.Row] = residual))
+            if (observable.Scale is not null)
             {
-                return false;
-            }
-
-            for (int j = 0; !jacobian.IsEmpty && j < _values.Length; j++)
-            {
-                jacobian[(j * residuals.Length) + measurement.Row] = slope * _simulation.OutputSlope(measurement.Observable, j) * system.SearchSlope(j, _values[j]);
+                residuals[measurement.ScaleRow] = term.Second;
+                for (int at = 0; at < jacobian.Length; at += rows)
+                {
+                    jacobian[at + row] += term.ByScale * jacobian[at + measurement.ScaleRow];
+                    jacobian[at + measurement.ScaleRow] *= term.SecondByScale;
+                }
             }
         }
 
-        return true;
+        for (int j = 0, row = rows; j < point.Length; j++)
+        {
+            if (system.Unknowns[j] is { Prior: { } prior } unknown)
+            {
+                double value = unknown.FromSearch(point[j]);
+                (double part, residuals[--row], double slope) = prior.At(value);
+                cost += part;
+                if (!jacobian.IsEmpty)
+                {
+                    jacobian[(j * rows) + row] = slope * system.SearchSlope(j, value);
+                }
+            }
+        }
+
+        Cost = system.UsesLikelihood ? cost : null;
+        return double.IsFinite(cost);
     }
 }

@@ -1,3 +1,4 @@
+using Wellposed.Numerics;
 using Wellposed.Solvers;
 
 namespace Wellposed.Dynamics;
@@ -5,7 +6,7 @@ namespace Wellposed.Dynamics;
 /// <summary>The course of a model in time.</summary>
 /// <param name="Times">The times asked for.</param>
 /// <param name="States">Each state at those times, by name.</param>
-/// <param name="Observables">Each observable's formula at those times, in the problem's order.</param>
+/// <param name="Observables">Each observable at those times in its own condition, in the problem's order; NaN where its interval would begin before the start.</param>
 public sealed record Trajectory(IReadOnlyList<double> Times, IReadOnlyDictionary<string, double[]> States, IReadOnlyList<double[]> Observables);
 
 /// <summary>An <see cref="OdeProblem"/>, checked and compiled. Safe on many threads.</summary>
@@ -23,27 +24,32 @@ public sealed class OdeSystem
     {
     }
 
-    private OdeSystem(OdeProblem problem, IntegratorOptions integrator, CompiledModel? compiled)
+    private OdeSystem(OdeProblem problem, IntegratorOptions integrator, Experiment[]? compiled)
     {
         (Problem, Integrator) = (problem, integrator);
         _unknowns = [.. problem.Parameters.OfType<Unknown>()];
-        Compiled = compiled ?? new CompiledModel(problem, _unknowns);
+        compiled ??= Experiment.Compile(problem, _unknowns);
         _bounds = new Box([.. _unknowns.Select(unknown => unknown.Min)], [.. _unknowns.Select(unknown => unknown.Max)]);
         SearchBounds = new Box(ToSearch(_bounds.Lower), ToSearch(_bounds.Upper));
-
-        var measurements = new List<Measurement>();
-        for (int k = 0; k < problem.Observables.Count; k++)
+        (List<Measurement> measurements, int rows) = ([], problem.Observables.Sum(observable => observable.Times.Count));
+        foreach ((int k, Observable observable) in problem.Observables.Index())
         {
-            problem.Observables[k].Validate(problem.Start);
-            for (int i = 0; i < problem.Observables[k].Times.Count; i++)
+            observable.Validate(problem.Start);
+            for (int i = 0; i < observable.Times.Count; i++)
             {
-                measurements.Add(new Measurement(problem.Observables[k].Times[i], k, i, measurements.Count));
+                measurements.Add(new Measurement(observable.Times[i], k, i, measurements.Count) { ScaleRow = observable.Scale is null ? -1 : rows++ });
             }
         }
 
-        Measurements = [.. measurements];
-        Array.Sort([.. measurements.Select(measurement => measurement.Time)], Measurements);
-        LastTime = Measurements.Length > 0 ? Measurements[^1].Time : problem.Start;
+        ILookup<int, Measurement> byObservable = measurements.ToLookup(measurement => measurement.Observable);
+        (Measurements, Experiments) = ([.. measurements.OrderBy(measurement => measurement.Time)], Array.ConvertAll(compiled, experiment => experiment.With(problem, byObservable)));
+        (LastTime, RowCount) = (Experiments.Max(experiment => experiment.LastTime) ?? problem.Start, rows + _unknowns.Count(unknown => unknown.Prior is not null));
+        UsesLikelihood = RowCount > rows || problem.Observables.Any(observable => observable.NeedsLikelihood);
+        if (UsesLikelihood && problem.Observables.FirstOrDefault(observable => !observable.HasNoiseLevel) is { } unweighted)
+        {
+            throw new ProblemException(unweighted.Subject, $"'{unweighted.Name}' needs a sigma, given or estimated, to be weighed against priors, counts or other noise.");
+        }
+
         if (Integrator.Method == IntegratorMethod.Rk4 && !(Integrator.Step > 0 && (LastTime - problem.Start) / Integrator.Step <= MostFixedSteps))
         {
             throw new ProblemException("method.step", $"A step of {Wording.Show(Integrator.Step)} is too short: at most {Wording.Show(MostFixedSteps)} steps may span the data.");
@@ -59,7 +65,20 @@ public sealed class OdeSystem
     /// <summary>The parameters to estimate. Every list of their values is in this order.</summary>
     public IReadOnlyList<Unknown> Unknowns => _unknowns;
 
-    internal CompiledModel Compiled { get; }
+    internal Experiment[] Experiments { get; }
+
+    /// <summary>The measurements, then the scales that are formulas, then the priors.</summary>
+    internal int RowCount { get; }
+
+    /// <summary>Whether the cost is -2 ln of likelihood times priors, rather than a sum of squares.</summary>
+    internal bool UsesLikelihood { get; }
+
+    internal bool HasNoiseLevel => Problem.Observables.All(observable => observable.HasNoiseLevel);
+
+    /// <summary>The sum of squares of a model 100% off.</summary>
+    internal double DataSize => Measurements.Sum(measurement => Math.Pow(Problem.Observables[measurement.Observable].Size(measurement.Index), 2));
+
+    internal bool HidesSensitivities => Experiments.Any(experiment => experiment.Model.Switches.HidesSensitivities);
 
     /// <summary>The bounds on what solvers see: the unknowns, or their natural logarithms.</summary>
     internal Box SearchBounds { get; }
@@ -72,8 +91,9 @@ public sealed class OdeSystem
     /// <summary>Solves the forward problem.</summary>
     /// <param name="unknowns">A value for each unknown.</param>
     /// <param name="times">Times from the start on, in any order.</param>
+    /// <param name="condition">The observed condition whose states are wanted; by default the first.</param>
     /// <exception cref="ProblemException">The model cannot be integrated that far.</exception>
-    public Trajectory Simulate(ReadOnlySpan<double> unknowns, IReadOnlyList<double> times)
+    public Trajectory Simulate(ReadOnlySpan<double> unknowns, IReadOnlyList<double> times, string? condition = null)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(unknowns.Length, _unknowns.Length, nameof(unknowns));
         if (times.Any(time => !(time >= Problem.Start && double.IsFinite(time))))
@@ -81,65 +101,86 @@ public sealed class OdeSystem
             throw new ProblemException("start", $"All times must be finite, and none before start = {Wording.Show(Problem.Start)}.");
         }
 
-        double[][] states = [.. Problem.Model.States.Select(_ => new double[times.Count])];
-        double[][] outputs = [.. Problem.Observables.Select(_ => new double[times.Count])];
-        int[] order = [.. Enumerable.Range(0, times.Count)];
-        Array.Sort([.. times], order);
-        var simulation = new Simulation(this, Integrator);
-        simulation.Begin(unknowns, times.Count > 0 ? times[order[^1]] : Problem.Start, sensitivities: false);
-        foreach (int k in order)
-        {
-            if (!simulation.TryAdvance(times[k]))
-            {
-                throw new ProblemException("model", $"The model cannot be integrated: {simulation.Failure}.");
-            }
+        double[][] states = StatesAt(unknowns, times, Array.Find(Experiments, one => one.Name == (condition ?? one.Name)) ?? throw new ProblemException("conditions", $"Nothing is observed in a condition '{condition}'."));
+        double[][] outputs = WithData([.. Problem.Observables.Select(observable => observable.At([.. times.Select(time => Math.Max(time, Problem.Start + observable.Interval))]))]).Predict(unknowns);
+        return new Trajectory(times, Problem.Model.States.Zip(states).ToDictionary(), [.. outputs.Select((values, k) => values.Select((value, i) => times[i] < Problem.Start + Problem.Observables[k].Interval ? double.NaN : value).ToArray())]);
+    }
 
-            for (int i = 0; i < states.Length; i++)
-            {
-                states[i][k] = simulation.State[i];
-            }
-
-            for (int i = 0; i < outputs.Length; i++)
-            {
-                outputs[i][k] = simulation.Output(i);
-            }
-        }
-
-        return new Trajectory(times, Problem.Model.States.Zip(states).ToDictionary(), outputs);
+    /// <summary>
+    /// The log-likelihood without priors, and the sum of the squared misses in standard deviations. If no observable has a noise
+    /// level, the likelihood is taken at the one that fits best.
+    /// </summary>
+    /// <exception cref="ProblemException">The model cannot be integrated.</exception>
+    public (double LogLikelihood, double ChiSquare) Score(ReadOnlySpan<double> unknowns)
+    {
+        double[] rows = PredictRows(unknowns);
+        (double deviance, double squares) = Measurements.Select(measurement => Term(measurement, rows)).Aggregate((0.0, 0.0), (sums, term) => (sums.Item1 + term.Deviance, sums.Item2 + (term.Standardized * term.Standardized)));
+        return (-0.5 * (HasNoiseLevel ? deviance : deviance - squares + (Measurements.Length * (1 + Math.Log(squares / Measurements.Length)))), squares);
     }
 
     /// <summary>
     /// The weighted residuals, observable by observable, with their Jacobian from forward sensitivities; for one thread.
-    /// A logarithmic unknown appears as its natural logarithm.
+    /// A logarithmic unknown appears as its natural logarithm. With priors, counts or estimated noise, further rows follow, and
+    /// this library's solvers minimise -2 ln of likelihood times priors through them.
     /// </summary>
     public ILeastSquaresProblem CreateLeastSquares() => ResidualsAt(Integrator);
 
-    /// <summary>The sum of their squares, with its gradient from the adjoint equation; for one thread.</summary>
-    public IObjective CreateAdjointObjective() => new AdjointObjective(this, Integrator);
+    /// <summary>The same cost, with its gradient from the adjoint equation where the problem is one plain integration; for one thread.</summary>
+    public IObjective CreateAdjointObjective() => ObjectiveAt(Integrator);
 
-    /// <summary>The same observables with other measurements, without compiling again.</summary>
-    internal OdeSystem WithData(IReadOnlyList<Observable> observables) => new(Problem with { Observables = observables }, Integrator, Compiled);
-
-    /// <summary>The same problem integrated another way, without compiling again.</summary>
-    internal OdeSystem With(IntegratorOptions integrator) => new(Problem, integrator, Compiled);
-
-    /// <summary>Each observable's model value at its own times.</summary>
-    internal double[][] Predict(ReadOnlySpan<double> unknowns)
+    internal double[][] StatesAt(ReadOnlySpan<double> unknowns, IReadOnlyList<double> times, Experiment experiment)
     {
-        Trajectory course = Simulate(unknowns, Array.ConvertAll(Measurements, measurement => measurement.Time));
-        double[][] values = [.. Problem.Observables.Select(observable => new double[observable.Times.Count])];
-        for (int k = 0; k < Measurements.Length; k++)
+        (double[][] states, var simulation) = ([.. Problem.Model.States.Select(_ => new double[times.Count])], new Simulation(this, experiment.Model, Integrator));
+        bool sound = simulation.TryBegin(unknowns, times.DefaultIfEmpty(Problem.Start).Max(), sensitivities: false);
+        foreach ((int k, double time) in times.Index().OrderBy(entry => entry.Item))
         {
-            values[Measurements[k].Observable][Measurements[k].Index] = course.Observables[Measurements[k].Observable][k];
+            sound = sound && simulation.TryAdvance(time) ? true : throw CannotIntegrate(simulation.Failure);
+            for (int i = 0; i < states.Length; i++)
+            {
+                states[i][k] = simulation.State[i];
+            }
         }
 
-        return values;
+        return states;
+    }
+
+    internal IObjective ObjectiveAt(IntegratorOptions integrator) => AdjointObjective.Suits(this) ? new AdjointObjective(this, integrator) : ResidualsAt(integrator).AsObjective();
+
+    /// <summary>The same observables with other measurements, without compiling again.</summary>
+    internal OdeSystem WithData(IReadOnlyList<Observable> observables) => new(Problem with { Observables = observables }, Integrator, Experiments);
+
+    /// <summary>The same problem integrated another way, without compiling again.</summary>
+    internal OdeSystem With(IntegratorOptions integrator) => new(Problem, integrator, Experiments);
+
+    /// <summary>The model's value, and the noise's scale, in each row.</summary>
+    internal double[] PredictRows(ReadOnlySpan<double> unknowns)
+    {
+        (var predictions, double[] rows) = (new OdePredictions(this, Integrator), new double[RowCount]);
+        return predictions.TryPredict(unknowns, rows, [], explain: true) ? rows : throw CannotIntegrate(predictions.Failure);
+    }
+
+    /// <summary>Each observable's model value at its own times.</summary>
+    internal double[][] Predict(ReadOnlySpan<double> unknowns) => Split(PredictRows(unknowns));
+
+    internal Likelihood Term(Measurement measurement, ReadOnlySpan<double> rows) =>
+        Likelihood.Of(Problem.Observables[measurement.Observable].Noise, Problem.Observables[measurement.Observable].Values[measurement.Index], rows[measurement.Row], ScaleOf(measurement, rows));
+
+    /// <summary>The observables with values drawn around these predictions; sigmas are multiplied by <paramref name="scatter"/>.</summary>
+    internal Observable[] Draw(double[] rows, double scatter, SeededRandom random)
+    {
+        double[] drawn = new double[rows.Length];
+        foreach (Measurement measurement in Measurements)
+        {
+            drawn[measurement.Row] = Likelihood.Draw(Problem.Observables[measurement.Observable].Noise, rows[measurement.Row], scatter * ScaleOf(measurement, rows), random);
+        }
+
+        return [.. Problem.Observables.Zip(Split(drawn), (observable, values) => observable with { Values = values })];
     }
 
     internal ILeastSquaresProblem ResidualsAt(IntegratorOptions integrator)
     {
-        var residuals = new OdeResiduals(this, integrator);
-        return residuals.HasJacobian ? residuals : new DifferencedProblem(residuals, 0.1 * Math.Cbrt(integrator.Tolerance));
+        var predictions = new OdePredictions(this, integrator);
+        return new OdeResiduals(this, predictions.HasJacobian ? predictions : new DifferencedProblem(predictions, 0.1 * Math.Cbrt(integrator.Tolerance)));
     }
 
     internal double[] ToSearch(ReadOnlySpan<double> values) => [.. values.ToArray().Select((value, j) => _unknowns[j].ToSearch(value))];
@@ -163,4 +204,15 @@ public sealed class OdeSystem
     internal double SearchSlope(int unknown, double value) => _unknowns[unknown].Logarithmic ? value : 1;
 
     internal double TypicalSize(int unknown, double value) => _unknowns[unknown].Logarithmic && value > 0 ? value : _bounds.TypicalSize(unknown, value);
+
+    private static ProblemException CannotIntegrate(string cause) => new("model", $"The model cannot be integrated: {cause}.");
+
+    private double ScaleOf(Measurement measurement, ReadOnlySpan<double> rows) =>
+        (Problem.Observables[measurement.Observable].Sigmas?[measurement.Index] ?? 1) * (measurement.ScaleRow < 0 ? 1 : rows[measurement.ScaleRow]);
+
+    private double[][] Split(double[] rows)
+    {
+        int at = 0;
+        return [.. Problem.Observables.Select(observable => rows[at..(at += observable.Times.Count)])];
+    }
 }

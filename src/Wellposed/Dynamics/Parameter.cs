@@ -30,6 +30,12 @@ public sealed record Unknown(string Name, double Min = double.NegativeInfinity, 
     /// <summary>Whether to search over its logarithm, which suits a positive value of unknown magnitude.</summary>
     public bool Logarithmic { get; init; }
 
+    /// <summary>What is known of it beforehand; the fit then maximises the posterior.</summary>
+    public Prior? Prior { get; init; }
+
+    /// <summary>Where a multi-start draws its starts, if not from the whole range.</summary>
+    public Prior? StartPrior { get; init; }
+
     internal double ToSearch(double value) => Logarithmic ? Math.Log(Math.Max(value, 0)) : value;
 
     // The bounds map back exactly, so that an estimate on one equals it.
@@ -44,6 +50,7 @@ public sealed record Unknown(string Name, double Min = double.NegativeInfinity, 
             : Start is { } start && !(start >= Min && start <= Max && double.IsFinite(start)) ? $"start = {Wording.Show(start)} lies outside {Wording.Show(Min)} to {Wording.Show(Max)}."
             : Logarithmic && (Start <= 0 || (Min <= 0 && Start is null) || (Min < 0 && double.IsFinite(Min))) ? "A log scale needs min above 0."
             : Start is null && !double.IsFinite(Max - Min) ? "Give both min and max, or a start."
+            : Prior is not null && !(Prior.Width > 0 && double.IsFinite(Prior.Centre)) ? "A prior needs a finite centre and a width above 0."
             : null;
         if (fault is not null)
         {

@@ -5,15 +5,19 @@ using Wellposed.Numerics;
 
 namespace Wellposed.Dynamics;
 
-/// <summary>Integrates a compiled model forward, from one output time to the next. One thread's workspace; does not allocate.</summary>
+/// <summary>Integrates a compiled model forward, from one output time to the next. One thread's workspace; does not allocate once warm.</summary>
 internal sealed class Simulation
 {
     private const int StepsAcrossPulses = 2000;
+    private const double LongestSettling = 1e12;
 
     private readonly OdeSystem _system;
     private readonly CompiledModel _model;
-    private readonly Kernel _outputKernel;
-    private readonly Stepper _stepper;
+    private readonly IntegratorOptions _options;
+    private readonly ErrorNorm _norm;
+    private readonly Stepper _firstStepper;
+    private readonly Simulation? _equilibrium;
+    private readonly double[] _used;
     private readonly double[] _prelude;
     private readonly double[] _scratch;
     private readonly double[] _scales;
@@ -21,21 +25,31 @@ internal sealed class Simulation
     private readonly double[] _outputs;
     private readonly double[] _jump;
     private readonly double[] _ratesAfter;
-    private double _end;
-    private double _stretchEnd;
+    private Stepper _stepper;
+    private Radau? _stiff;
+    private (double Stretch, double Solve) _end;
+    private double _outputTime;
     private int _switch;
+    private Trouble _trouble;
 
-    public Simulation(OdeSystem system, IntegratorOptions options)
+    public Simulation(OdeSystem system, CompiledModel model, IntegratorOptions options)
     {
-        (_system, _model, _outputKernel) = (system, system.Compiled, system.Compiled.OutputKernel);
-        int blocks = Kernel.BlocksFor(system.Unknowns.Count);
-        Constants = new double[_model.Constants.Length(blocks)];
-        Rates = new RightHandSide(_model.RateKernel, _model.States, Constants, blocks);
-        _stepper = options.Method == IntegratorMethod.Rk4 ? new ClassicRungeKutta(Rates, options.Step) : new DormandPrince(Rates, options);
-        (_prelude, _scratch) = (new double[_model.Prelude.OutputCount], new double[_model.Prelude.ScratchLength]);
-        _scales = new double[system.Unknowns.Count];
-        _outputs = new double[_model.Outputs.Length(blocks)];
-        (_state, _jump, _ratesAfter) = (new double[Rates.Capacity], new double[Rates.Capacity], new double[Rates.Capacity]);
+        (_system, _model, _options) = (system, model, options);
+        int blocks = Kernel.BlocksFor(model.Used.Length);
+        Constants = new double[model.Constants.Length(blocks) + model.ColumnNames.Length];
+        Rates = new RightHandSide(model.RateKernel, model.States, model.Constants, Constants, blocks);
+        _norm = new ErrorNorm(Rates);
+        _stepper = _firstStepper = options.Method switch { IntegratorMethod.Rk4 => new ClassicRungeKutta(Rates, options.Step), IntegratorMethod.Stiff => _stiff = new Radau(Rates, _norm, options), _ => new DormandPrince(Rates, _norm, options) };
+        _equilibrium = model.Equilibrium is null ? null : new Simulation(system, model.Equilibrium, options);
+        (_prelude, _scratch, _used, _scales) = (new double[model.Prelude.OutputCount], new double[model.Prelude.ScratchLength], new double[model.Used.Length], new double[model.Used.Length]);
+        (_outputs, _state, _jump, _ratesAfter) = (new double[model.Outputs.Length(blocks)], new double[Rates.Capacity], new double[Rates.Capacity], new double[Rates.Capacity]);
+    }
+
+    private enum Trouble
+    {
+        Step,
+        Before,
+        Unsettled,
     }
 
     public double[] Constants { get; }
@@ -52,54 +66,56 @@ internal sealed class Simulation
     public ReadOnlySpan<double> State => _state.AsSpan(0, _model.States.Count);
 
     /// <summary>Why the last advance failed.</summary>
-    public string Failure => $"at t = {Wording.Show(_stepper.Time)} {_stepper.Failure}";
+    public string Failure => _trouble switch
+    {
+        Trouble.Before => $"on the way to the steady state before it, {_equilibrium!.Failure}",
+        Trouble.Unsettled => "the states never come to rest",
+        _ => $"at t = {Wording.Show(_stepper.Time)} {_stepper.Failure}",
+    };
+
+    private Radau Stiff => _stiff ??= new Radau(Rates, _norm, _options);
 
     public double Output(int index) => _outputs[index];
 
-    public double OutputSlope(int index, int unknown) => _outputs[_model.Outputs.Index(index, unknown)] / _scales[unknown];
+    public double OutputSlope(int index, int lane) => _outputs[_model.Outputs.Index(index, lane)] / _scales[lane];
 
-    public double ConstantSlope(int index, int unknown) => Constants[_model.Constants.Index(index, unknown)] / _scales[unknown];
+    public double ConstantSlope(int index, int lane) => Constants[_model.Constants.Index(index, lane)] / _scales[lane];
 
-    /// <summary>Sets the initial state for these values of the unknowns. No later advance may pass <paramref name="end"/>.</summary>
-    public void Begin(ReadOnlySpan<double> unknowns, double end, bool sensitivities, int leastSteps = 0)
+    /// <summary>Sets the initial state for these values of all unknowns. No later advance may pass <paramref name="end"/>, but to infinity.</summary>
+    public bool TryBegin(ReadOnlySpan<double> unknowns, double end, bool sensitivities, int leastSteps = 0)
     {
+        double start = _system.Problem.Start;
         LoadConstants(unknowns);
-        Rates.Blocks = sensitivities ? Kernel.BlocksFor(unknowns.Length) : 0;
+        (Rates.Blocks, _stepper, _trouble) = (sensitivities ? Kernel.BlocksFor(_used.Length) : 0, _firstStepper, Trouble.Step);
         Array.Clear(_stepper.State);
         for (int i = 0; i < _model.States.Count; i++)
         {
-            _stepper.State[i] = Constants[i];
-            for (int j = 0; sensitivities && j < unknowns.Length; j++)
-            {
-                _stepper.State[_model.States.Index(i, j)] = Constants[_model.Constants.Index(i, j)];
-            }
+            AddConstant(i, i);
         }
 
-        double start = _system.Problem.Start;
-        _end = end;
-        _stepper.LongestStep = (end - start) / Math.Max(leastSteps, _model.Switches.HasUnplacedPulses ? StepsAcrossPulses : 1);
+        if (_equilibrium is not null && !(_equilibrium.TryBegin(unknowns, start, sensitivities) && _equilibrium.TryAdvance(double.PositiveInfinity)))
+        {
+            _trouble = Trouble.Before;
+            return false;
+        }
+
+        InheritSteadyState();
+        (_end.Solve, _stepper.LongestStep) = (end, (end - start) / Math.Max(leastSteps, _model.Switches.HasUnplacedPulses ? StepsAcrossPulses : 1));
         _stepper.Begin(start);
+        ApplyDoses();
+        _norm.Reset(_stepper.State);
         PlanStretch();
-        _stepper.Restart(_stretchEnd);
+        _stepper.Restart(_end.Stretch);
+        return true;
     }
 
-    /// <summary>Moves to a time, no earlier than the last one, and computes the outputs there.</summary>
+    /// <summary>Moves to a time, no earlier than the last one, and computes the outputs there. Infinity is the steady state.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool TryAdvance(double time)
     {
-        while (_stepper.Time < time && _model.States.Count > 0)
+        if (!(double.IsFinite(time) ? TryReach(time) : TrySettle()))
         {
-            if (_stepper.Time == _stretchEnd)
-            {
-                CrossSwitch();
-            }
-
-            if (!_stepper.TryStep(StepTaken is null ? _stretchEnd : Math.Min(time, _stretchEnd)))
-            {
-                return false;
-            }
-
-            StepTaken?.Invoke(_stepper);
+            return false;
         }
 
         if (time >= _stepper.Time)
@@ -111,40 +127,140 @@ internal sealed class Simulation
             _stepper.Interpolate(time, _state);
         }
 
-        _outputKernel.Run(time, _state, Constants, _outputs, Rates.Blocks);
+        _model.OutputKernel.Run(_outputTime = double.IsFinite(time) ? time : _stepper.Time, _state, Constants, _outputs, Rates.Blocks);
         return true;
+    }
+
+    /// <summary>Computes the outputs again, with one measurement's columns.</summary>
+    public void UseColumns(Observable observable, int index)
+    {
+        for (int k = 0; k < _model.ColumnNames.Length; k++)
+        {
+            Constants[Constants.Length - _model.ColumnNames.Length + k] = observable.Columns.GetValueOrDefault(_model.ColumnNames[k])?[index] ?? double.NaN;
+        }
+
+        _model.OutputKernel.Run(_outputTime, _state, Constants, _outputs, Rates.Blocks);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool TryReach(double time)
+    {
+        while (_stepper.Time < time && _model.States.Count > 0)
+        {
+            if (_stepper is DormandPrince { IsStiff: true })
+            {
+                Stiff.TakeOver(_stepper);
+                _stepper = Stiff;
+            }
+
+            if (_stepper.Time == _end.Stretch)
+            {
+                CrossSwitch();
+            }
+
+            if (!_stepper.TryStep(StepTaken is null && _stepper.Interpolates ? _end.Stretch : Math.Min(time, _end.Stretch)))
+            {
+                return false;
+            }
+
+            StepTaken?.Invoke(_stepper);
+        }
+
+        return true;
+    }
+
+    // The states and their sensitivities are at rest when a tenfold longer time no longer changes them.
+    private bool TrySettle()
+    {
+        (double from, double threshold) = (_stepper.Time, Math.Max(1e-7, _options.Tolerance));
+        Stiff.TakeOver(_stepper);
+        (_stepper, _end.Solve, Stiff.LongestStep) = (Stiff, from + LongestSettling, double.PositiveInfinity);
+        PlanStretch();
+        _stepper.Restart(from + 1);
+        for (double span = Math.Max(1000, from - _system.Problem.Start), change = double.PositiveInfinity; span <= LongestSettling; span *= 10)
+        {
+            _stepper.State.CopyTo(_state, 0);
+            if (!TryReach(from + span))
+            {
+                return false;
+            }
+
+            Vectors.Subtract(_state, _stepper.State, _jump);
+            (bool first, change) = (double.IsInfinity(change), _norm.Measure(_jump, _state, _stepper.State));
+            if (change <= threshold && !first)
+            {
+                return true;
+            }
+        }
+
+        _trouble = Trouble.Unsettled;
+        return false;
     }
 
     // Lanes carry the response to a relative change of each unknown, which keeps them in the states' units.
     private void LoadConstants(ReadOnlySpan<double> unknowns)
     {
         int count = _model.Constants.Count;
-        _model.Prelude.Evaluate(unknowns, _prelude, _scratch);
-        _prelude.AsSpan(0, count).CopyTo(Constants);
-        for (int j = 0; j < unknowns.Length; j++)
+        for (int lane = 0; lane < _used.Length; lane++)
         {
-            _scales[j] = _system.TypicalSize(j, unknowns[j]);
+            _used[lane] = unknowns[_model.Used[lane]];
+            _scales[lane] = _system.TypicalSize(_model.Used[lane], _used[lane]);
         }
 
+        _model.Prelude.Evaluate(_used, _prelude, _scratch);
+        _prelude.AsSpan(0, count).CopyTo(Constants);
         for (int k = 0; k < _model.PreludeSlopes.Length; k++)
         {
-            (int constant, int unknown) = _model.PreludeSlopes[k];
-            Constants[_model.Constants.Index(constant, unknown)] = _prelude[count + k] * _scales[unknown];
+            (int constant, int lane) = _model.PreludeSlopes[k];
+            Constants[_model.Constants.Index(constant, lane)] = _prelude[count + k] * _scales[lane];
+        }
+    }
+
+    private void AddConstant(int state, int constant)
+    {
+        _stepper.State[state] += Constants[constant];
+        for (int lane = 0; Rates.Blocks > 0 && lane < _used.Length; lane++)
+        {
+            _stepper.State[_model.States.Index(state, lane)] += Constants[_model.Constants.Index(constant, lane)];
+        }
+    }
+
+    private void InheritSteadyState()
+    {
+        foreach (int i in _equilibrium is null ? [] : _model.Inherited)
+        {
+            _stepper.State[i] = _equilibrium!._state[i];
+            for (int lane = 0; Rates.Blocks > 0 && lane < _used.Length; lane++)
+            {
+                int theirs = Array.BinarySearch(_equilibrium._model.Used, _model.Used[lane]);
+                _stepper.State[_model.States.Index(i, lane)] = theirs < 0 ? 0 : _equilibrium._state[_equilibrium._model.States.Index(i, theirs)];
+            }
+        }
+    }
+
+    private void ApplyDoses()
+    {
+        for (int dose = 0; dose < _model.DosedStates.Length; dose++)
+        {
+            if (Constants[_model.States.Count + dose] == _stepper.Time)
+            {
+                AddConstant(_model.DosedStates[dose], _model.States.Count + _model.EventCount + dose);
+            }
         }
     }
 
     private void PlanStretch()
     {
-        _stretchEnd = _end;
-        for (int k = _model.States.Count; k < _model.States.Count + _model.Switches.Times.Count; k++)
+        _end.Stretch = _end.Solve;
+        for (int k = _model.States.Count; k < _model.States.Count + _model.EventCount; k++)
         {
-            if (Constants[k] > _stepper.Time && Constants[k] < _stretchEnd)
+            if (Constants[k] > _stepper.Time && Constants[k] < _end.Stretch)
             {
-                (_stretchEnd, _switch) = (Constants[k], k);
+                (_end.Stretch, _switch) = (Constants[k], k);
             }
         }
 
-        Rates.Confine(_stepper.Time, _stretchEnd);
+        Rates.Confine(_stepper.Time, _end.Stretch);
     }
 
     // A switch that comes later by dτ leaves the states changed by (rates before - rates after) dτ.
@@ -152,19 +268,20 @@ internal sealed class Simulation
     {
         int crossed = _switch;
         Rates.Evaluate(_stepper.Time, _stepper.State, _jump);
+        ApplyDoses();
         PlanStretch();
         Rates.Evaluate(_stepper.Time, _stepper.State, _ratesAfter);
         Vectors.Subtract(_jump, _ratesAfter, _jump);
-        for (int j = 0; Rates.Blocks > 0 && j < _scales.Length; j++)
+        for (int lane = 0; Rates.Blocks > 0 && lane < _scales.Length; lane++)
         {
-            double delay = Constants[_model.Constants.Index(crossed, j)];
+            double delay = Constants[_model.Constants.Index(crossed, lane)];
             for (int i = 0; i < _model.States.Count; i++)
             {
-                _stepper.State[_model.States.Index(i, j)] += _jump[i] * delay;
+                _stepper.State[_model.States.Index(i, lane)] += _jump[i] * delay;
             }
         }
 
         SwitchCrossed?.Invoke(crossed, _jump);
-        _stepper.Restart(_stretchEnd);
+        _stepper.Restart(_end.Stretch);
     }
 }

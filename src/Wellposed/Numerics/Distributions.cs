@@ -145,4 +145,17 @@ internal static class Distributions
 
         return Math.CopySign(BitConverter.Int64BitsToDouble(high), p - 0.5);
     }
+
+    /// <summary>d ln Γ / dx for x above 0, by recurrence up to where the asymptotic series is exact.</summary>
+    public static double Digamma(double x)
+    {
+        double sum = 0;
+        for (; x < 12; x++)
+        {
+            sum -= 1 / x;
+        }
+
+        double u = 1 / (x * x);
+        return sum + Math.Log(x) - (0.5 / x) - (u * ((1.0 / 12) - (u * ((1.0 / 120) - (u * ((1.0 / 252) - (u * ((1.0 / 240) - (u / 132)))))))));
+    }
 }

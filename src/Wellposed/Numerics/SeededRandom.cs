@@ -117,4 +117,42 @@ internal sealed class SeededRandom
 
         return exponent * 0.6931471805599453 + 2 * z * series;
     }
+
+    /// <summary>With a scale of 1, after Marsaglia and Tsang.</summary>
+    public double Gamma(double shape)
+    {
+        if (!(shape >= 1))
+        {
+            return shape > 0 ? Gamma(shape + 1) * Math.Pow(Uniform(), 1 / shape) : double.NaN;
+        }
+
+        for (double d = shape - (1.0 / 3); ;)
+        {
+            double z = Normal();
+            double v = Math.Pow(1 + (z / Math.Sqrt(9 * d)), 3);
+            if (v > 0 && !(Math.Log(Uniform()) >= (z * z / 2) + (d * (1 - v + Math.Log(v)))))
+            {
+                return d * v;
+            }
+        }
+    }
+
+    /// <summary>Counts the arrivals in a time, skipping ahead by many at once while the time left is long.</summary>
+    public double Poisson(double mean)
+    {
+        double count = 0;
+        while (mean is > 100 and < 1e15)
+        {
+            // Twelve deviations short of the end, the last arrival skipped cannot lie beyond it.
+            double skipped = Math.Floor(mean * mean / (mean + (12 * Math.Sqrt(mean)) + 72));
+            (count, mean) = (count + skipped, mean - Gamma(skipped));
+        }
+
+        for (; mean < 1e15 && (mean += Math.Log(1 - Uniform())) > 0;)
+        {
+            count++;
+        }
+
+        return mean < 1e15 ? count : Math.Round(mean);
+    }
 }

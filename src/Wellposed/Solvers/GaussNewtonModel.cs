@@ -24,6 +24,7 @@ internal sealed class GaussNewtonModel
     private readonly double[] _highest;
     private readonly BoxQuadratic _quadratic;
     private double _trialCost;
+    private static readonly double SH = double.Parse(Environment.GetEnvironmentVariable("SH") ?? "1");
 
     public GaussNewtonModel(ILeastSquaresProblem problem)
     {
@@ -42,6 +43,9 @@ internal sealed class GaussNewtonModel
 
     /// <summary>What relative tolerances on the cost refer to.</summary>
     public double Size { get; private set; }
+
+    /// <inheritdoc cref="LevenbergMarquardtOptions.SharedScale"/>
+    public bool SharedScale { get; set; }
 
     public bool LastTrialDeclined => !double.IsFinite(_trialCost);
 
@@ -103,10 +107,16 @@ internal sealed class GaussNewtonModel
     {
         int rows = _residuals.Length;
         Gram.Of(_jacobian, rows, _count, _normal);
+        double floor = 0;
+        for (int j = 0; SharedScale && j < _count; j++)
+        {
+            floor = Math.Max(floor, SH * Math.Sqrt(_normal[(j * _count) + j]));
+        }
+
         for (int j = 0; j < _count; j++)
         {
             ReadOnlySpan<double> column = _jacobian.AsSpan(j * rows, rows);
-            _scale[j] = Math.Max(0.7 * _scale[j], Math.Sqrt(_normal[(j * _count) + j]));
+            _scale[j] = Math.Max(Math.Max(floor, 0.7 * _scale[j]), Math.Sqrt(_normal[(j * _count) + j]));
             _gradient[j] = _scale[j] > 0 ? Vectors.Dot(column, _residuals) / _scale[j] : 0;
             for (int i = 0; i <= j; i++)
             {

@@ -2,6 +2,13 @@ using Wellposed.Numerics;
 
 namespace Wellposed.Solvers;
 
+/// <summary>A problem whose residuals give only the gradient and curvature of its cost, as in Fisher's scoring.</summary>
+internal interface IOwnCost
+{
+    /// <summary>At the last point evaluated; null if it is the sum of squares after all.</summary>
+    double? Cost { get; }
+}
+
 /// <summary>Views of a least-squares problem.</summary>
 public static class LeastSquares
 {
@@ -19,7 +26,7 @@ public static class LeastSquares
     /// <summary>The sum of squares, or infinity at a point that is declined or not finite.</summary>
     internal static double Cost(this ILeastSquaresProblem problem, ReadOnlySpan<double> point, Span<double> residuals, Span<double> jacobian)
     {
-        double cost = problem.TryEvaluate(point, residuals, jacobian) && Vectors.AllFinite(jacobian) ? Vectors.Dot(residuals, residuals) : double.NaN;
+        double cost = problem.TryEvaluate(point, residuals, jacobian) && Vectors.AllFinite(jacobian) ? (problem as IOwnCost)?.Cost ?? Vectors.Dot(residuals, residuals) : double.NaN;
         return double.IsNaN(cost) ? double.PositiveInfinity : cost;
     }
 

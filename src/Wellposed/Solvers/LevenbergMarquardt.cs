@@ -17,6 +17,9 @@ public sealed record LevenbergMarquardtOptions
 
     /// <summary>The start is a minimum found at a lower accuracy, so the first step needs next to no damping.</summary>
     internal bool IsNear { get; init; }
+
+    /// <summary>The unknowns have one unit, as logarithms do, so damping treats them alike and idle ones do not run off.</summary>
+    internal bool SharedScale { get; init; }
 }
 
 /// <summary>Levenberg-Marquardt in a box: the method of choice for small least-squares problems from a fair start.</summary>
@@ -35,6 +38,7 @@ public static class LevenbergMarquardt
     internal static SolverResult Minimize(GaussNewtonModel model, ReadOnlySpan<double> start, LevenbergMarquardtOptions options, IProgress<SolverProgress>? progress, CancellationToken cancellation)
     {
         var log = new SolverLog("Levenberg-Marquardt", options.MaxIterations, progress) { Evaluations = 1 };
+        model.SharedScale = options.SharedScale;
         if (!model.Start(start))
         {
             return log.CannotStart([.. model.Point]);

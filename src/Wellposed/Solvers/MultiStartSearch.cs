@@ -20,6 +20,15 @@ internal sealed class MultiStartSearch(MultiStartOptions options, IProgress<Solv
     /// <summary>Unknowns that are logarithms already, and so are never spread by magnitude.</summary>
     public IReadOnlyList<bool>? Logarithmic { get; init; }
 
+    /// <summary>For unknowns whose starts follow a distribution of their own, its quantile function.</summary>
+    public IReadOnlyList<Func<double, double>?>? Quantiles { get; init; }
+
+    /// <summary>The difference within which values agree, if that does not depend on their size.</summary>
+    public double? SameWithin { get; init; }
+
+    /// <summary>Runs every start elsewhere. Those past the point where the search settles are then not counted.</summary>
+    public ITaskRunner? Runner { get; init; }
+
     private int Agreeing => _values.Count(value => Agree(value, _best!.Value));
 
     public MultiStartResult Run(Func<(IObjective Objective, Descent Descend)> createWorker, CancellationToken cancellation)
@@ -27,21 +36,60 @@ internal sealed class MultiStartSearch(MultiStartOptions options, IProgress<Solv
         ArgumentOutOfRangeException.ThrowIfLessThan(options.MaxStarts, 1);
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         int threads = Math.Min(Workers.Count(options.Threads), options.MaxStarts);
-        Workers.For(threads, threads, _ =>
+        if (Runner is not null)
         {
-            (IObjective objective, Descent descend) = createWorker();
-            var points = new StartingPoints(objective.Bounds, Centre(objective.Bounds), options.Seed);
+            RunElsewhere(createWorker, cancellation);
+        }
+
+        Workers.For(Runner is null ? threads : 0, threads, _ =>
+        {
+            (IObjective, Descent) worker = createWorker();
             for (int index; (index = Interlocked.Increment(ref _nextStart)) < options.MaxStarts && (index == 0 || !stop.IsCancellationRequested);)
             {
-                (double[] start, int screened) = Choose(index, objective, points, stop.Token);
-                SolverResult result = descend(start, stop.Token);
-                if (Collect(index, result with { Evaluations = result.Evaluations + screened }))
+                if (Collect(index, Descend(index, worker, stop.Token)))
                 {
                     stop.Cancel();
                 }
             }
         });
         return Conclude(!_settled && cancellation.IsCancellationRequested);
+    }
+
+    private SolverResult Descend(int index, (IObjective Objective, Descent Descend) worker, CancellationToken cancellation)
+    {
+        var points = new StartingPoints(worker.Objective.Bounds, Centre(worker.Objective.Bounds), options.Seed) { Quantiles = Quantiles };
+        (double[] start, int screened) = Choose(index, worker.Objective, points, cancellation);
+        SolverResult result = worker.Descend(start, cancellation);
+        return result with { Evaluations = result.Evaluations + screened };
+    }
+
+    // A result travels as its numbers, then its history's, then its reason.
+    private void RunElsewhere(Func<(IObjective Objective, Descent Descend)> createWorker, CancellationToken cancellation)
+    {
+        new TaskBatch("starts", options.MaxStarts, index => Descend(index, createWorker(), cancellation) is { Status: not SolverStatus.Interrupted } result ? Save(result) : null, (index, text) => Collect(index, Load(text)))
+            .Run(Runner, options.Threads, cancellation);
+        if (_values.Count + _waiting.Count == 0)
+        {
+            throw new OperationCanceledException();
+        }
+
+        static string Save(SolverResult result) => string.Join('\n', [
+            result.StopReason,
+            TaskPlan.Pack([result.Value, (int)result.Status, result.Iterations, result.Evaluations, .. result.Estimate]),
+            .. result.History.Select(entry => TaskPlan.Pack([entry.Iteration, entry.Value, .. entry.Estimate]))]);
+
+        static SolverResult Load(string text) => text.Split('\n') is [var reason, var head, .. var history] && TaskPlan.Unpack(head) is [var value, var status, var iterations, var evaluations, .. var estimate]
+            ? new SolverResult
+            {
+                Estimate = estimate,
+                Value = value,
+                Status = (SolverStatus)status,
+                StopReason = reason,
+                Iterations = (long)iterations,
+                Evaluations = (long)evaluations,
+                History = [.. history.Select(TaskPlan.Unpack).Select(entry => new HistoryEntry((long)entry[0], entry[1], entry[2..]))],
+            }
+            : throw new FormatException("A start's result is damaged.");
     }
 
     private double[] Centre(Box box) =>
@@ -126,7 +174,7 @@ internal sealed class MultiStartSearch(MultiStartOptions options, IProgress<Solv
     }
 
     private bool Agree(double a, double b) =>
-        Math.Abs(a - b) <= (1e-4 * Math.Min(Math.Abs(a), Math.Abs(b))) + options.Descent.TargetValue;
+        Math.Abs(a - b) <= (SameWithin ?? (1e-4 * Math.Min(Math.Abs(a), Math.Abs(b))) + options.Descent.TargetValue);
 
     private MultiStartResult Conclude(bool interrupted)
     {

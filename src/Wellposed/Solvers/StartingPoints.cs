@@ -21,6 +21,9 @@ internal sealed class StartingPoints
         _strides = [.. Enumerable.Range(2, int.MaxValue - 2).Where(IsPrime).Take(box.Count).Select(prime => Math.Sqrt(prime) % 1)];
     }
 
+    /// <inheritdoc cref="MultiStartSearch.Quantiles"/>
+    public IReadOnlyList<Func<double, double>?>? Quantiles { get; init; }
+
     /// <summary>The point with this number. By magnitude, ranges such as [0, 1000] are spread over their decades instead of evenly.</summary>
     public void Fill(long number, bool byMagnitude, Span<double> point)
     {
@@ -28,7 +31,8 @@ internal sealed class StartingPoints
         {
             double share = (_shifts[i] + (number * _strides[i])) % 1;
             (double lower, double upper) = (_box.Lower[i], _box.Upper[i]);
-            double value = !double.IsFinite(upper - lower) ? Around(_centre[i], share)
+            double value = Quantiles?[i] is { } quantile ? quantile(share)
+                : !double.IsFinite(upper - lower) ? Around(_centre[i], share)
                 : byMagnitude && lower >= 0 && upper > 0 ? upper * Math.Pow(lower > 0 ? lower / upper : 1e-5, share)
                 : lower + (share * (upper - lower));
             point[i] = _box.Clamp(i, value);

@@ -10,7 +10,7 @@ public sealed class Uncertainty
 
     private readonly double[] _correlations;
 
-    internal Uncertainty(ReadOnlySpan<double> jacobian, int rows, int count, double sumOfSquares, bool noiseIsKnown, double rankTolerance = RankTolerance)
+    internal Uncertainty(ReadOnlySpan<double> jacobian, int rows, int count, double sumOfSquares, bool noiseIsKnown, double rankTolerance = RankTolerance, int? dataCount = null)
     {
         // Zero rows below a short Jacobian make the SVD give its whole null space.
         int height = Math.Max(rows, count);
@@ -36,7 +36,7 @@ public sealed class Uncertainty
             }
         }
 
-        DegreesOfFreedom = rows - rank;
+        DegreesOfFreedom = Math.Max(0, (dataCount ?? rows) - rank);
         double deviation = noiseIsKnown ? 1 : DegreesOfFreedom > 0 ? Math.Sqrt(sumOfSquares / DegreesOfFreedom) : double.NaN;
         double[] spread = [.. freedom.Select((free, j) => free > 1e-8 ? double.NaN : Math.Sqrt(covariance[(j * count) + j]))];
         StandardErrors = [.. spread.Select((value, j) => double.IsNaN(value) ? double.PositiveInfinity : deviation * value / norms[j])];

@@ -18,8 +18,8 @@ public class IntegrationTests
         double Error(int steps)
         {
             var system = new OdeSystem(Oscillator, new() { Method = method, Step = 10.0 / steps, Tolerance = 1 });
-            var simulation = new Simulation(system, system.Integrator);
-            simulation.Begin([], 10, sensitivities: false, steps);
+            var simulation = new Simulation(system, system.Experiments[0].Model, system.Integrator);
+            simulation.TryBegin([], 10, sensitivities: false, steps);
             Assert.True(simulation.TryAdvance(10));
             return double.Hypot(simulation.State[0] - Math.Sin(10), simulation.State[1] - Math.Cos(10));
         }

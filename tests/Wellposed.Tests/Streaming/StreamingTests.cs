@@ -48,7 +48,7 @@ public sealed class StreamingTests
     [Fact]
     public void TheRadarModelMatchesItsPlainTwinAndItsJacobian()
     {
-        StreamModel<RadarProblem> model = RadarStream.Model(Geometry, new());
+        StreamModel<RadarProblem> model = RadarInversion.Model(Geometry, new());
         (RadarProblem problem, double[] point, double[] power) = (model.CreateProblem(), [.. model.BaseStarts[4000].Select((value, j) => value + (0.2 * (2 + Math.Sin(j))))], new double[650]);
         problem.Operator.Apply(point, power);
         double[] plain = Geometry.Power(r => Math.Exp(Vectors.Dot(problem.Basis.Splines.At(r), point.AsSpan(0, 20))), r => 1 + Vectors.Dot(problem.Basis.Splines.At(r).AsSpan(1..^1), point.AsSpan(20)));
@@ -61,7 +61,7 @@ public sealed class StreamingTests
     [Fact]
     public void FaultyProfilesAreFlaggedAndNotLearnt()
     {
-        var stream = new RadarStream(Geometry);
+        var stream = new RadarInversion(Geometry);
         (double[] spiked, double[] zeroed) = (Profile(7e11, 300, 1), Profile(7e11, 300, 2));
         (spiked[140], spiked[400], spiked[401]) = (spiked[140] + 1, 3, 3);
         zeroed.AsSpan(400).Clear();
@@ -76,10 +76,10 @@ public sealed class StreamingTests
     public void ErrorBarsMatchTheScatterAndCallsDoNotMatter()
     {
         double[][] profiles = [.. Enumerable.Range(1, 60).Select(seed => Profile(7e11, 300, seed))];
-        IReadOnlyList<RadarProfile> answers = new RadarStream(Geometry).Solve(profiles, TestContext.Current.CancellationToken);
+        IReadOnlyList<RadarProfile> answers = new RadarInversion(Geometry).Solve(profiles, TestContext.Current.CancellationToken);
         Assert.InRange(Math.Sqrt(answers.Average(answer => Math.Pow((answer.PeakHeight.Value - 300) / answer.PeakHeight.Error, 2))), 0.5, 2);
         Assert.InRange(Math.Sqrt(answers.Average(answer => Math.Pow((answer.PeakDensity.Value - 7e11) / answer.PeakDensity.Error, 2))), 0.5, 2);
-        var other = new RadarStream(Geometry);
+        var other = new RadarInversion(Geometry);
         Assert.Equal(answers.Select(answer => answer.PeakHeight), profiles.Chunk(7).SelectMany(some => other.Solve(some)).Select(answer => answer.PeakHeight));
     }
 

@@ -3,15 +3,20 @@ using System.Runtime.CompilerServices;
 namespace Wellposed.Dynamics.Integration;
 
 /// <summary>The adaptive Runge-Kutta pair 5(4) of Dormand and Prince, with its dense output of order 4.</summary>
-internal sealed class DormandPrince(RightHandSide rates, IntegratorOptions options) : Stepper(rates, 7)
+internal sealed class DormandPrince(RightHandSide rates, ErrorNorm norm, IntegratorOptions options) : Stepper(rates, 7)
 {
     private const int MostForcedSteps = 30;
 
-    private readonly ErrorNorm _norm = new(rates);
+    // Accuracy alone holds the step times the fastest rate of decay well below this.
+    private readonly double _stiffProduct = Math.Min(2.5, 40 * Math.Pow(options.Tolerance, 0.2));
     private readonly double[] _error = new double[rates.Capacity];
     private double _step;
     private int _steps;
     private int _forcedSteps;
+    private int _stiffSteps;
+
+    /// <summary>Whether stability has been limiting the steps, with many still to go.</summary>
+    public bool IsStiff => _stiffSteps >= 4;
 
     private static ReadOnlySpan<double> Nodes => [0, 1.0 / 5, 3.0 / 10, 4.0 / 5, 8.0 / 9, 1, 1];
 
@@ -37,8 +42,7 @@ internal sealed class DormandPrince(RightHandSide rates, IntegratorOptions optio
     public override void Begin(double time)
     {
         base.Begin(time);
-        _norm.Reset(State);
-        (_steps, _forcedSteps) = (0, 0);
+        (_steps, _forcedSteps, _stiffSteps) = (0, 0, 0);
     }
 
     public override void Restart(double end)
@@ -65,7 +69,7 @@ internal sealed class DormandPrince(RightHandSide rates, IntegratorOptions optio
             }
 
             Combine([], step, ErrorWeights, _error);
-            double error = _norm.Measure(_error, Previous, State) / options.Tolerance;
+            double error = norm.Measure(_error, Previous, State) / options.Tolerance;
             bool finite = double.IsFinite(error);
             _step = step * (finite ? Math.Clamp(0.9 * Math.Pow(error, -0.2), 0.2, mostGrowth) : 0.01);
 
@@ -75,7 +79,8 @@ internal sealed class DormandPrince(RightHandSide rates, IntegratorOptions optio
                 _forcedSteps = error <= 1 && step > 1e6 * shortest ? 0 : _forcedSteps;
                 _step = end == limit && error <= 1 ? Math.Max(_step, planned) : _step;
                 Time = end;
-                _norm.Note(State);
+                norm.Note(State);
+                _stiffSteps = options.Method == IntegratorMethod.Adaptive && _steps > 5 && limit - Time > 60 * step && IsHeldBack(step) ? _stiffSteps + 1 : Math.Max(0, _stiffSteps - 1);
                 return true;
             }
 
@@ -104,5 +109,25 @@ internal sealed class DormandPrince(RightHandSide rates, IntegratorOptions optio
         weights[0] += bump * (1 - s);
         weights[6] -= bump * s;
         Combine(Previous, step, weights, state);
+    }
+
+    // The last two stages share their time, so their rates and states differ by about the fastest eigenvalue.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool IsHeldBack(double step)
+    {
+        (double rise, double run) = (0, 0);
+        for (int i = 0; i < Rates.Layout.Count; i++)
+        {
+            double apart = Tableau[20] * Stages[(5 * Rates.Capacity) + i];
+            for (int stage = 0; stage < 5; stage++)
+            {
+                apart += (Tableau[15 + stage] - Tableau[10 + stage]) * Stages[(stage * Rates.Capacity) + i];
+            }
+
+            double size = norm.Size(i, State[i]);
+            (rise, run) = (Math.Max(rise, Math.Abs(Stages[(6 * Rates.Capacity) + i] - Stages[(5 * Rates.Capacity) + i]) / size), Math.Max(run, Math.Abs(step * apart) / size));
+        }
+
+        return step * rise > _stiffProduct * run;
     }
 }

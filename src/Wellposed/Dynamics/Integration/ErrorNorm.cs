@@ -36,6 +36,9 @@ internal sealed class ErrorNorm(RightHandSide rates)
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double Size(int index, double value) => Math.Abs(value) + (ShareOfOwnPeak * _peaks[index]) + _floor;
+
     /// <summary>
     /// The RMS relative error of the states, or of their sensitivities if that is larger. A sensitivity is to a
     /// relative change of an unknown, so it has its state's unit.
@@ -51,7 +54,7 @@ internal sealed class ErrorNorm(RightHandSide rates)
         Vector<double> sensitivities = Vector<double>.Zero;
         for (int i = 0; i < _peaks.Length; i++)
         {
-            double size = double.MaxNative(Math.Abs(before[i]), Math.Abs(after[i])) + (ShareOfOwnPeak * _peaks[i]) + _floor;
+            double size = Size(i, double.MaxNative(Math.Abs(before[i]), Math.Abs(after[i])));
             double share = error[i] / size;
 
             // Multiplying by 0 lets an infinite state spoil the sum.

@@ -4,10 +4,11 @@ using Wellposed.Expressions;
 namespace Wellposed.Dynamics.Integration;
 
 /// <summary>The rates of a model, with or without sensitivities, over one stretch of time that holds no switch.</summary>
-internal sealed class RightHandSide(Kernel kernel, LaneLayout layout, double[] constants, int mostBlocks)
+internal sealed class RightHandSide(Kernel kernel, LaneLayout layout, LaneLayout constantLayout, double[] constants, int mostBlocks)
 {
     private double _earliest;
     private double _latest;
+    private (double[] Seeds, double[] Constants, double[] Slopes)? _forJacobian;
 
     public LaneLayout Layout { get; } = layout;
 
@@ -31,4 +32,28 @@ internal sealed class RightHandSide(Kernel kernel, LaneLayout layout, double[] c
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Evaluate(double time, ReadOnlySpan<double> state, Span<double> rates) => kernel.Run(Confined(time), state, constants, rates, Blocks);
+
+    /// <summary>∂rate i / ∂state j at <c>j · Padded + i</c>: the sensitivities to each state in turn, with those of the constants at 0.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Jacobian(double time, ReadOnlySpan<double> state, double[] jacobian)
+    {
+        (int count, int blocks, int lanes) = (Layout.Count, Kernel.BlocksFor(Layout.Count), Kernel.Lanes);
+        (double[] seeds, double[] held, double[] slopes) = _forJacobian ??= (new double[Layout.Length(blocks)], new double[constantLayout.Length(blocks)], new double[Layout.Length(blocks)]);
+        state[..count].CopyTo(seeds);
+        constants.AsSpan(0, constantLayout.Count).CopyTo(held);
+        for (int j = 0; j < count; j++)
+        {
+            seeds[Layout.Index(j, j)] = 1;
+        }
+
+        kernel.Run(Confined(time), seeds, held, slopes, blocks);
+        for (int j = 0; j < count; j++)
+        {
+            for (int i = 0, at = Layout.Index(0, j); i < count; i++, at += lanes)
+            {
+                // A power of a state that is 0 may have no finite slope; Newton's iteration does without.
+                jacobian[(j * Layout.Padded) + i] = double.IsFinite(slopes[at]) ? slopes[at] : 0;
+            }
+        }
+    }
 }

@@ -20,6 +20,9 @@ internal abstract class Stepper(RightHandSide rates, int stageCount)
     /// <summary>The longest step that an adaptive method may take.</summary>
     public double LongestStep { get; set; } = double.PositiveInfinity;
 
+    /// <summary>Whether <see cref="Interpolate"/> is as accurate as a step; if not, steps should end on the output times.</summary>
+    public virtual bool Interpolates => true;
+
     protected RightHandSide Rates { get; } = rates;
 
     /// <summary>The state at <see cref="PreviousTime"/>.</summary>

@@ -4,7 +4,7 @@ using Wellposed.Streaming;
 namespace Wellposed.Examples;
 
 /// <summary>A stream of one's own: a bell rings as exp(-damping t) cos(frequency t), and both drift as it warms.</summary>
-internal sealed class RingingStream : IStreamProblem
+internal sealed class RingingBell : IStreamProblem
 {
     private const double Noise = 0.02;
 
@@ -19,8 +19,8 @@ internal sealed class RingingStream : IStreamProblem
         var random = new Random(1);
         double[][] truths = [.. Enumerable.Range(0, 400).Select(k => new[] { 0.3 + (0.1 * Math.Sin(k / 9.0)), 10 + (3 * Math.Sin(k / 30.0)) })];
         double[][] records = [.. truths.Select(truth => Enumerable.Range(0, 100).Select(i => Ring(truth, i) + (Noise * Math.Sqrt(12) * (random.NextDouble() - 0.5))).ToArray())];
-        var model = new StreamModel<RingingStream>("bell, 100 samples", () => new RingingStream(), [.. Enumerable.Range(0, 190).Select(k => new[] { 0.5, 1 + (0.1 * k) })], Steps: [0.3, 0.4]);
-        var solver = new StreamSolver<RingingStream>(model);
+        var model = new StreamModel<RingingBell>("bell, 100 samples", () => new RingingBell(), [.. Enumerable.Range(0, 190).Select(k => new[] { 0.5, 1 + (0.1 * k) })], Steps: [0.3, 0.4]);
+        var solver = new StreamSolver<RingingBell>(model);
         foreach (int day in (int[])[1, 2])
         {
             IReadOnlyList<StreamResult> results = solver.Solve(records);

@@ -2,7 +2,7 @@ using Wellposed.Numerics;
 
 namespace Wellposed.Streaming.Radar;
 
-/// <summary>Settings of a <see cref="RadarStream"/>.</summary>
+/// <summary>Settings of a <see cref="RadarInversion"/>.</summary>
 public sealed record RadarOptions
 {
     /// <summary>The standard deviation of each sample; by default measured in each profile.</summary>
@@ -16,13 +16,13 @@ public sealed record RadarOptions
 }
 
 /// <summary>Inverts power profiles, one after another, for the electron density and Te/Ti.</summary>
-public sealed class RadarStream
+public sealed class RadarInversion
 {
     private readonly StreamSolver<RadarProblem> _solver;
 
     /// <summary>Prepares the Chapman layers that serve as base starts.</summary>
     /// <exception cref="ProblemException">The geometry cannot be solved, or the memory belongs to another.</exception>
-    public RadarStream(RadarGeometry geometry, StartMemory? memory = null, RadarOptions? options = null) =>
+    public RadarInversion(RadarGeometry geometry, StartMemory? memory = null, RadarOptions? options = null) =>
         _solver = new(Model(geometry, options ?? new RadarOptions()), memory, options?.Stream);
 
     /// <inheritdoc cref="StreamSolver{TProblem}.Memory"/>

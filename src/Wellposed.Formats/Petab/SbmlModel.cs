@@ -1,0 +1,198 @@
+using System.Xml.Linq;
+using Wellposed.Dynamics;
+using Wellposed.Expressions;
+using Wellposed.Formats.Text;
+
+namespace Wellposed.Formats.Petab;
+
+/// <summary>
+/// An SBML model of level 2 or 3 as equations. Species and whatever has a rate rule become states, in the units that their ids
+/// have in formulas; everything else becomes a definition.
+/// </summary>
+internal sealed class SbmlModel
+{
+    private static readonly string[] KnownLists =
+    [
+        "notes", "annotation", "listOfUnitDefinitions", "listOfCompartmentTypes", "listOfSpeciesTypes", "listOfFunctionDefinitions", "listOfCompartments",
+        "listOfSpecies", "listOfParameters", "listOfInitialAssignments", "listOfRules", "listOfReactions",
+    ];
+
+    private readonly XmlFile _file;
+    private readonly XElement _model;
+    private readonly ExpressionGraph _graph = new();
+    private readonly MathMl _math;
+    private readonly OrderedDictionary<string, XElement> _declared = [];
+    private readonly Dictionary<string, Node> _values = [];
+    private readonly Dictionary<string, Node> _assigned = [];
+    private readonly Dictionary<string, Node> _rates = [];
+
+    public SbmlModel(InputFile input)
+    {
+        _file = new XmlFile(input);
+        _model = (_file.Root.Name.LocalName == "sbml" ? Child(_file.Root, "model") : null) ?? throw _file.Error(_file.Root, "this is not SBML: there is no <sbml> with a <model>.");
+        RefuseUnsupported();
+        IEnumerable<XElement> references = List(_model, "Reactions").SelectMany(reaction => List(reaction, "Reactants").Concat(List(reaction, "Products"))).Where(reference => reference.Attribute("id") is not null);
+        foreach (XElement element in ((string[])["Compartments", "Species", "Parameters", "Reactions"]).SelectMany(list => List(_model, list)).Concat(references))
+        {
+            string id = _file.Required(element, "id");
+            _ = Lexer.IsName(id) && _declared.TryAdd(Name(id), element) ? true : throw _file.Error(element, $"the id '{id}' is used twice, or is not a valid id.");
+        }
+
+        Dictionary<string, XElement> functions = List(_model, "FunctionDefinitions").DistinctBy(function => _file.Required(function, "id"))
+            .ToDictionary(function => _file.Required(function, "id"), function => function.Descendants().FirstOrDefault(part => part.Name.LocalName == "lambda") ?? function);
+        _math = new MathMl(_file, _graph, functions, id => _declared.ContainsKey(Name(id)) ? _graph.Symbol(Name(id)) : null);
+        ReadValuesAndRules();
+        ReadReactions();
+
+        // An initial assignment from something that moves must stay at its first value, as a state at rest does.
+        HashSet<string> moving = Moving();
+        foreach (string frozen in _values.Keys.Where(name => moving.Contains(name) && !_assigned.ContainsKey(name)))
+        {
+            _rates.TryAdd(frozen, _graph.Zero);
+        }
+
+        AddDilution(moving);
+        Statement[] statements =
+        [
+            .. _declared.Keys.Where(name => !_rates.ContainsKey(name) && (_assigned.ContainsKey(name) || _values.ContainsKey(name))).Select(name => Line(name, false, _assigned.GetValueOrDefault(name) ?? _values[name])),
+            .. _declared.Keys.Where(_rates.ContainsKey).Select(name => Line(name, true, _rates[name])),
+        ];
+        Model = new OdeModel(string.Join('\n', statements.Select(line => $"{line.Name.Text}{(line.IsRate ? "'" : "")} = {line.Formula}")), statements);
+        Initial = Model.States.Where(_values.ContainsKey).ToDictionary(name => name, name => Line(name, false, _values[name]).Formula);
+    }
+
+    public OdeModel Model { get; }
+
+    public Dictionary<string, Formula> Initial { get; }
+
+    /// <summary>An id as our formulas spell it: those that mean something else there get a mark.</summary>
+    public static string Name(string id) => id is "t" or "pi" or "and" or "or" or "not" ? id + "_id" : id;
+
+    public bool Declares(string name) => _declared.ContainsKey(name);
+
+    public bool HasRule(string name) => _assigned.ContainsKey(name);
+
+    private static XElement? Child(XElement parent, string name) => parent.Element(parent.Name.Namespace + name);
+
+    private static IEnumerable<XElement> List(XElement parent, string name) => Child(parent, "listOf" + name)?.Elements().Where(item => item.Name.LocalName is not ("notes" or "annotation")) ?? [];
+
+    private static bool Is(XElement element, string attribute) => (string?)element.Attribute(attribute) is "true" or "1";
+
+    private void RefuseUnsupported()
+    {
+        if (_file.Number(_file.Root, "level") is not (2 or 3))
+        {
+            throw _file.Unsupported(_file.Root, $"SBML level {_file.Root.Attribute("level")?.Value}");
+        }
+
+        if (_file.Root.Attributes().FirstOrDefault(attribute => attribute.Name.LocalName == "required" && attribute.Value is "true" or "1") is { } package)
+        {
+            throw _file.Unsupported(_file.Root, $"the SBML package {package.Name.NamespaceName}");
+        }
+
+        if (_model.Elements().Where(list => list.Name.Namespace == _model.Name.Namespace && !KnownLists.Contains(list.Name.LocalName)).SelectMany(list => list.Elements()).FirstOrDefault() is { } other)
+        {
+            throw _file.Unsupported(other, $"the SBML {other.Name.LocalName}{(other.Attribute("id") is { } id ? $" '{id.Value}'" : "")}");
+        }
+    }
+
+    private string Target(XElement element, string attribute) => Name(_file.Required(element, attribute)) is var name && _declared.ContainsKey(name)
+        ? name
+        : throw _file.Error(element, $"the {attribute} '{element.Attribute(attribute)!.Value}' is not defined.");
+
+    private Node Volume(XElement species) => Is(species, "hasOnlySubstanceUnits") ? _graph.One : Size(species);
+
+    private Node Size(XElement species) => _file.Number(_declared[Target(species, "compartment")], "spatialDimensions") == 0 ? _graph.One : _graph.Symbol(Target(species, "compartment"));
+
+    private void ReadValuesAndRules()
+    {
+        foreach ((string name, XElement element) in _declared)
+        {
+            Node? Stated(string attribute) => _file.Number(element, attribute) is { } value && !double.IsNaN(value) ? _graph.Constant(value) : null;
+            Node? stated = element.Name.LocalName switch
+            {
+                "species" => Stated("initialAmount") is { } amount ? _graph.Divide(amount, Volume(element))
+                    : Stated("initialConcentration") is { } concentration ? _graph.Multiply(concentration, Is(element, "hasOnlySubstanceUnits") ? Size(element) : _graph.One) : null,
+                "compartment" => Stated("size") ?? _graph.One,
+                "speciesReference" => Stated("stoichiometry") ?? _graph.One,
+                _ => Stated("value"),
+            };
+            _ = stated is not null && _values.TryAdd(name, stated);
+        }
+
+        foreach (XElement assignment in List(_model, "InitialAssignments"))
+        {
+            _values[Target(assignment, "symbol")] = _math.Of(assignment);
+        }
+
+        foreach (XElement rule in List(_model, "Rules"))
+        {
+            Dictionary<string, Node> rules = rule.Name.LocalName switch { "assignmentRule" => _assigned, "rateRule" => _rates, var other => throw _file.Unsupported(rule, $"the SBML {other}") };
+            string name = Target(rule, "variable");
+            rules[name] = _assigned.ContainsKey(name) || _rates.ContainsKey(name) ? throw _file.Error(rule, $"'{name}' has two rules.") : _math.Of(rule);
+        }
+    }
+
+    private void ReadReactions()
+    {
+        Dictionary<string, Node> flows = _declared.Where(pair => pair.Value.Name.LocalName == "species" && !_assigned.ContainsKey(pair.Key) && !_rates.ContainsKey(pair.Key)).ToDictionary(pair => pair.Key, _ => _graph.Zero);
+        foreach (XElement reaction in List(_model, "Reactions"))
+        {
+            string name = Target(reaction, "id");
+            XElement law = Is(reaction, "fast") ? throw _file.Unsupported(reaction, $"the fast reaction '{name}'") : Child(reaction, "kineticLaw") ?? throw _file.Error(reaction, $"the reaction '{name}' has no kinetic law.");
+            _assigned[name] = _math.Of(law, List(law, "Parameters").Concat(List(law, "LocalParameters")).DistinctBy(local => _file.Required(local, "id"))
+                .ToDictionary(local => _file.Required(local, "id"), local => _graph.Constant(_file.Parse(local, _file.Required(local, "value")))));
+            foreach ((XElement reference, bool produced) in List(reaction, "Reactants").Select(one => (one, false)).Concat(List(reaction, "Products").Select(one => (one, true))))
+            {
+                string species = Target(reference, "species");
+                Node share = Child(reference, "stoichiometryMath") is { } varying ? _math.Of(varying) : reference.Attribute("id") is not null ? _graph.Symbol(Target(reference, "id")) : _graph.Constant(_file.Number(reference, "stoichiometry") ?? 1);
+                if (flows.TryGetValue(species, out Node? flow) && !Is(_declared[species], "boundaryCondition") && !Is(_declared[species], "constant"))
+                {
+                    flows[species] = produced ? _graph.Add(flow, _graph.Multiply(share, _graph.Symbol(name))) : _graph.Subtract(flow, _graph.Multiply(share, _graph.Symbol(name)));
+                }
+            }
+        }
+
+        foreach ((string name, Node flow) in flows)
+        {
+            XElement? converter = Array.Find([_declared[name], _model], owner => owner.Attribute("conversionFactor") is not null);
+            _rates[name] = _graph.Divide(_graph.Multiply(converter is null ? _graph.One : _graph.Symbol(Target(converter, "conversionFactor")), flow), Volume(_declared[name]));
+        }
+    }
+
+    private HashSet<string> Moving()
+    {
+        ILookup<string, string> users = _declared.Keys.SelectMany(name => (_assigned.GetValueOrDefault(name) ?? _values.GetValueOrDefault(name)) is { } formula
+            ? Node.InOrder([formula]).Where(node => node.IsSymbol).Select(node => (node.Name, User: name)) : []).ToLookup(pair => pair.Name, pair => pair.User);
+        HashSet<string> moving = ["t", .. _rates.Keys];
+        for (var open = new Queue<string>(moving); open.TryDequeue(out string? name);)
+        {
+            users[name].Where(moving.Add).ToList().ForEach(open.Enqueue);
+        }
+
+        return moving;
+    }
+
+    // In a compartment that grows, a concentration c falls at c V′ / V.
+    private void AddDilution(HashSet<string> moving)
+    {
+        HashSet<string> ruled = [.. List(_model, "Rules").Select(rule => Target(rule, "variable"))];
+        foreach ((string name, XElement species) in _declared.Where(pair => pair.Value.Name.LocalName == "species" && !ruled.Contains(pair.Key)))
+        {
+            if (Volume(species) is { IsSymbol: true } volume && moving.Contains(volume.Name))
+            {
+                Node growth = _rates.GetValueOrDefault(volume.Name) ?? throw _file.Unsupported(_declared[volume.Name], $"the compartment '{volume.Name}', whose size varies by an assignment rule,");
+                _rates[name] = _graph.Subtract(_rates[name], _graph.Divide(_graph.Multiply(_graph.Symbol(name), growth), volume));
+            }
+        }
+    }
+
+    private Statement Line(string name, bool isRate, Node root)
+    {
+        int line = ((System.Xml.IXmlLineInfo)_declared[name]).LineNumber;
+        var sizes = new Dictionary<Node, double>();
+        Node.InOrder([root]).ForEach(node => sizes[node] = 1 + node.Operands.Sum(operand => sizes[operand]));
+        return sizes[root] > 200_000 ? throw _file.Error(_declared[name], $"the formula of '{name}' grows too large when its functions are written out.")
+            : new(new Token(TokenKind.Name, name, line, 0), isRate, new Formula(root, [.. sizes.Keys.Where(node => node.IsSymbol).Select(node => new Token(TokenKind.Name, node.Name, line, 0))], "model"));
+    }
+}

@@ -1,0 +1,28 @@
+using Wellposed.Expressions;
+
+namespace Wellposed.Dynamics;
+
+/// <summary>One experiment's departures from the problem. All conditions share the unknowns.</summary>
+/// <param name="Name">What observables call it.</param>
+public sealed record Condition(string Name)
+{
+    /// <summary>Parameters that have another value here: a number, or a formula such as another parameter's name.</summary>
+    public IReadOnlyDictionary<string, Formula> Parameters { get; init; } = new Dictionary<string, Formula>();
+
+    /// <summary>States that start otherwise here.</summary>
+    public IReadOnlyDictionary<string, Formula> Initial { get; init; } = new Dictionary<string, Formula>();
+
+    /// <summary>The condition whose steady state this one starts from, but for its own <see cref="Initial"/>.</summary>
+    public string? After { get; init; }
+
+    /// <summary>Sudden additions to states.</summary>
+    public IReadOnlyList<Dose> Doses { get; init; } = [];
+
+    internal string Subject => $"conditions.{Name}";
+}
+
+/// <summary>An amount added to a state at once. A measurement at that very time sees the state before it, except at the start.</summary>
+/// <param name="State">The state's name.</param>
+/// <param name="Time">A number, or a formula of parameters.</param>
+/// <param name="Amount">Likewise.</param>
+public sealed record Dose(string State, Formula Time, Formula Amount);

@@ -1,0 +1,56 @@
+namespace Wellposed.Dynamics;
+
+/// <summary>One measurement: its time, its observable, its place in that observable and its place among the residuals.</summary>
+internal readonly record struct Measurement(double Time, int Observable, int Index, int Row)
+{
+    /// <summary>The row of its noise's scale, if that is a formula.</summary>
+    public int ScaleRow { get; init; }
+
+    /// <summary>Its observable's place among the experiment's outputs.</summary>
+    public int Output { get; init; }
+
+    /// <summary>True for the start of the interval that it is summed over.</summary>
+    public bool Opens { get; init; }
+}
+
+/// <summary>One condition, compiled with its observables: what one integration covers.</summary>
+/// <param name="Name">The condition's.</param>
+/// <param name="Model">Its machine code.</param>
+/// <param name="Observables">The problem's observables that are its outputs.</param>
+internal sealed record Experiment(string Name, CompiledModel Model, int[] Observables)
+{
+    /// <summary>Where the integration stops, in the order of time.</summary>
+    public Measurement[] Stops { get; private init; } = [];
+
+    /// <summary>The last time short of the steady state; null if there is none.</summary>
+    public double? LastTime { get; private init; }
+
+    public static Experiment[] Compile(OdeProblem problem, IReadOnlyList<Unknown> unknowns)
+    {
+        if (problem.Conditions.CountBy(condition => condition.Name).FirstOrDefault(name => name.Value > 1).Key is { } twice)
+        {
+            throw new ProblemException("conditions", $"The condition '{twice}' is given twice.");
+        }
+
+        var equilibria = new Dictionary<string, CompiledModel>();
+        return [.. problem.Observables.Select(observable => observable.Condition).Distinct().DefaultIfEmpty("").Select(name =>
+        {
+            int[] own = [.. Enumerable.Range(0, problem.Observables.Count).Where(k => problem.Observables[k].Condition == name)];
+            Condition condition = Named(name, own is [var first, ..] ? problem.Observables[first].Subject : "conditions");
+            CompiledModel? before = condition.After is not { } after ? null
+                : equilibria.GetValueOrDefault(after) ?? (equilibria[after] = new CompiledModel(problem, Named(after, condition.Subject) with { Doses = [] }, [], unknowns, null));
+            return new Experiment(name, new CompiledModel(problem, condition, [.. own.Select(k => problem.Observables[k])], unknowns, before), own);
+        })];
+
+        Condition Named(string name, string subject) => problem.Conditions.FirstOrDefault(condition => condition.Name == name) ?? (name == "" ? new Condition("")
+            : throw new ProblemException(subject, $"There is no condition '{name}'.{Wording.DidYouMean(name, problem.Conditions.Select(condition => condition.Name))}"));
+    }
+
+    public Experiment With(OdeProblem problem, ILookup<int, Measurement> measurements)
+    {
+        Measurement[] own = [.. Observables.SelectMany((k, output) => measurements[k].Select(measurement => measurement with { Output = output }))];
+        IEnumerable<Measurement> openings = own.Where(measurement => problem.Observables[measurement.Observable].Interval > 0)
+            .Select(measurement => measurement with { Time = Math.Max(problem.Start, measurement.Time - problem.Observables[measurement.Observable].Interval), Opens = true });
+        return this with { Stops = [.. openings.Concat(own).OrderBy(stop => stop.Time)], LastTime = own.Where(stop => double.IsFinite(stop.Time)).Max(stop => (double?)stop.Time) };
+    }
+}

@@ -1,0 +1,75 @@
+using System.Runtime.CompilerServices;
+using Wellposed.Solvers;
+
+namespace Wellposed.Dynamics;
+
+/// <summary>In place of residuals, the model's value for each measurement and then each noise's scale, with their sensitivities.</summary>
+internal sealed class OdePredictions(OdeSystem system, IntegratorOptions options) : ILeastSquaresProblem
+{
+    private readonly Simulation[] _simulations = Array.ConvertAll(system.Experiments, experiment => new Simulation(system, experiment.Model, options));
+    private readonly double[] _values = new double[system.Unknowns.Count];
+
+    public Box Bounds => system.SearchBounds;
+
+    public int ResidualCount => system.RowCount;
+
+    public bool HasJacobian => !system.HidesSensitivities;
+
+    /// <summary>Why the last evaluation failed.</summary>
+    public string Failure { get; private set; } = "";
+
+    public bool TryEvaluate(ReadOnlySpan<double> point, Span<double> residuals, Span<double> jacobian)
+    {
+        system.FromSearch(point, _values);
+        return TryPredict(_values, residuals, jacobian, explain: false);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public bool TryPredict(ReadOnlySpan<double> unknowns, Span<double> rows, Span<double> jacobian, bool explain)
+    {
+        rows.Clear();
+        jacobian.Clear();
+        for (int e = 0; e < _simulations.Length; e++)
+        {
+            (Experiment experiment, Simulation simulation, double reached) = (system.Experiments[e], _simulations[e], double.NaN);
+            bool sound = simulation.TryBegin(unknowns, experiment.LastTime ?? system.Problem.Start, sensitivities: !jacobian.IsEmpty);
+            foreach (Measurement stop in experiment.Stops)
+            {
+                if (!(sound = sound && (stop.Time == reached || simulation.TryAdvance(reached = stop.Time))))
+                {
+                    break;
+                }
+
+                Observable observable = system.Problem.Observables[stop.Observable];
+                if (observable.Columns.Count > 0)
+                {
+                    simulation.UseColumns(observable, stop.Index);
+                }
+
+                Add(simulation, experiment.Model.Used, stop.Output, stop.Row, stop.Opens ? -1 : 1, unknowns, rows, jacobian);
+                if (observable.Scale is not null && !stop.Opens)
+                {
+                    Add(simulation, experiment.Model.Used, experiment.Observables.Length + stop.Output, stop.ScaleRow, 1, unknowns, rows, jacobian);
+                }
+            }
+
+            if (!sound)
+            {
+                Failure = explain ? (experiment.Name == "" ? "" : $"in the condition {experiment.Name}, ") + simulation.Failure : "";
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Add(Simulation simulation, int[] used, int output, int row, double sign, ReadOnlySpan<double> unknowns, Span<double> rows, Span<double> jacobian)
+    {
+        rows[row] += sign * simulation.Output(output);
+        for (int lane = 0; !jacobian.IsEmpty && lane < used.Length; lane++)
+        {
+            jacobian[(used[lane] * rows.Length) + row] += sign * simulation.OutputSlope(output, lane) * system.SearchSlope(used[lane], unknowns[used[lane]]);
+        }
+    }
+}
