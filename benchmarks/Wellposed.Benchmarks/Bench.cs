@@ -23,6 +23,9 @@ internal sealed class Bench : IDisposable
     /// <summary>A run cut off after a set number of steps exits with 1.</summary>
     public const string FixedSteps = "method.max_iterations=20";
 
+    /// <summary>Likewise, the best of many starts may end unconverged.</summary>
+    public const string EveryStart = "method.agreement=1000";
+
     public static string Root { get; } = Path.GetFullPath(Path.Combine(AppContext.BaseDirectory, "../../../../.."));
 
     public string Scratch { get; } = Directory.CreateTempSubdirectory("wellposed-bench-").FullName;
@@ -74,7 +77,7 @@ internal sealed class Bench : IDisposable
         string output = process.StandardOutput.ReadToEnd();
         process.WaitForExit();
         double seconds = Stopwatch.GetElapsedTime(start).TotalSeconds;
-        return process.ExitCode == 0 || arguments.Contains(FixedSteps)
+        return process.ExitCode == 0 || (process.ExitCode == 1 && (arguments.Contains(FixedSteps) || arguments.Contains(EveryStart)))
             ? new ProgramRun(seconds, double.Parse(File.ReadLines(memory).Last(), CultureInfo.InvariantCulture) / 1024, output)
             : throw new InvalidOperationException($"{program} {string.Join(' ', arguments)} exited with {process.ExitCode}: {output}{errors.Result}");
     }

@@ -5,6 +5,9 @@ var suites = new Dictionary<string, Action<Bench>>
 {
     ["ode"] = OdeBenchmarks.Speed,
     ["ode-command"] = OdeBenchmarks.WholeCommand,
+    ["stiff"] = StiffBenchmarks.Speed,
+    ["petab"] = FitBenchmarks.RandomStarts,
+    ["coverage"] = _ => FitBenchmarks.Coverage(),
     ["gravity"] = _ => GravityBenchmarks.Operator(),
     ["gravity-command"] = GravityBenchmarks.WholeCommands,
     ["thesis"] = ThesisTables.Print,

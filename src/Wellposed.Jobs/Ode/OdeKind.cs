@@ -110,6 +110,7 @@ internal sealed class OdeKind : IKind
         {
             fields["starts"] = fit.StartValues.Count;
             fields["starts_agreeing"] = fit.AgreeingStarts;
+            fields["start_values"] = Json.Numbers(fit.StartValues);
         }
 
         if (setup.Truth is { } truth)

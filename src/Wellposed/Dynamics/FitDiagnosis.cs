@@ -9,6 +9,8 @@ namespace Wellposed.Dynamics;
 /// <param name="dataSize">The sum of squares of a model 100% off.</param>
 internal sealed class FitDiagnosis(OdeSystem system, double dataSize)
 {
+    public const string WideInterval = "not determined by the data: the 95% interval runs from";
+
     private readonly int _rows = system.RowCount;
     private readonly bool _noiseIsKnown = system.HasNoiseLevel;
 
@@ -21,14 +23,14 @@ internal sealed class FitDiagnosis(OdeSystem system, double dataSize)
         double[] residuals = new double[_rows];
         double[] jacobian = new double[_rows * point.Length];
         double cost = fit.Status == SolverStatus.Failed ? double.NaN : system.CreateLeastSquares().Cost(point, residuals, jacobian);
-        if (!double.IsFinite(cost))
+        double[] predicted = new double[_rows];
+        if (!double.IsFinite(cost) || !new OdePredictions(system, system.Integrator).TryPredict(fit.Estimate, predicted, [], explain: false))
         {
             return fit with { Status = fit.Status == SolverStatus.Interrupted ? fit.Status : SolverStatus.Failed, Warnings = [WhyNot(fit.Estimate)] };
         }
 
         bool[] idle = [.. point.Select((_, j) => ClearIfIdle(jacobian.AsSpan(j * _rows, _rows), j, fit.Estimate[j]))];
         var uncertainty = new Uncertainty(jacobian, _rows, point.Length, cost, _noiseIsKnown, system.HidesSensitivities ? 1e-5 : 1e-8, system.Measurements.Length);
-        double[] predicted = system.PredictRows(fit.Estimate);
         residuals = [.. system.Measurements.OrderBy(measurement => measurement.Row).Select(measurement => system.Term(measurement, predicted).Standardized)];
         double[] natural = [.. jacobian.Select((slope, at) => slope / system.SearchSlope(at / _rows, fit.Estimate[at / _rows]))];
         Combination[] combinations = Combinations.Find(natural, _rows, [.. system.Unknowns.Select(unknown => unknown.Name)], fit.Estimate, system.HidesSensitivities ? 1e-5 : 1e-7);
@@ -122,7 +124,7 @@ internal sealed class FitDiagnosis(OdeSystem system, double dataSize)
         if (loose.Where(parameter => double.IsFinite(parameter.StandardError)).ToArray() is [_, ..] wide)
         {
             IEnumerable<string> ranges = wide.Select(parameter => $"{Wording.Show(parameter.Low, 3)} to {Wording.Show(parameter.High, 3)}{(wide.Length > 1 ? " for " + parameter.Name : "")}");
-            yield return $"{Subject([.. wide.Select(parameter => parameter.Name)])} not determined by the data: the 95% interval runs from {Wording.List(ranges)}.";
+            yield return $"{Subject([.. wide.Select(parameter => parameter.Name)])} {WideInterval} {Wording.List(ranges)}.";
         }
 
         static string Subject(string[] names) => $"{Wording.List(names)} {(names.Length == 1 ? "is" : "are")}";

@@ -156,13 +156,20 @@ public sealed class OdeFit
         // Most of the way down is made with cheap, coarse solves. Differences would drown in their error.
         bool twoStages = !_system.HidesSensitivities && _options.MaxIterations is null;
         (GaussNewtonModel coarse, GaussNewtonModel rough) = (new(_system.ResidualsAt(_coarse)), new(_system.ResidualsAt(_rough)));
+        IObjective fine = _system.ResidualsAt(_system.Integrator).AsObjective();
         LevenbergMarquardtOptions first = Settings(_coarse) with { Tolerance = 1e-5, MaxIterations = 200 };
         LevenbergMarquardtOptions second = Settings(_rough) with { Tolerance = 1e-8, MaxIterations = _options.MaxIterations ?? 500 };
         return (start, cancellation) =>
         {
-            SolverResult? near = twoStages ? LevenbergMarquardt.Minimize(coarse, start, first, progress, cancellation) : null;
+            // Neither way of damping suits every model, so a start's own digits pick one.
+            bool shared = _system.Unknowns.All(unknown => unknown.Logarithmic) && (long)(1e6 * Vectors.Norm(start)) % 2 == 1;
+            SolverResult? near = twoStages ? LevenbergMarquardt.Minimize(coarse, start, first with { SharedScale = shared }, progress, cancellation) : null;
             SolverResult result = LevenbergMarquardt.Minimize(rough, near?.Estimate ?? start, second with { IsNear = near?.Status == SolverStatus.Converged }, progress, cancellation);
-            return near is null ? result : SolverLog.Chain(near, result);
+            result = near is null ? result : SolverLog.Chain(near, result);
+
+            // Near a blow-up the error of integration can pass for a good fit, which a finer solve exposes.
+            double check = result.Status == SolverStatus.Failed ? result.Value : fine.Evaluate(result.Estimate, []);
+            return check <= result.Value + (0.01 * Math.Abs(result.Value)) + (1e-6 * _dataSize) ? result : result with { Value = check, Status = double.IsFinite(check) ? result.Status : SolverStatus.Failed };
         };
     }
 
@@ -175,7 +182,7 @@ public sealed class OdeFit
             return search;
         }
 
-        SolverResult refined = LevenbergMarquardt.Minimize(_system.ResidualsAt(_system.Integrator), search.Estimate, Settings(_system.Integrator) with { IsNear = true }, null, cancellation);
+        SolverResult refined = LevenbergMarquardt.Minimize(_system.ResidualsAt(_system.Integrator), search.Estimate, Settings(_system.Integrator) with { IsNear = true, MaxIterations = _system.Problem.Model.States.Count == 0 ? 50_000 : 2000 }, null, cancellation);
         return refined.Status == SolverStatus.Failed ? search
             : SolverLog.Chain(search, refined.Status == search.Status && search is MultiStartResult ? refined with { StopReason = search.StopReason } : refined);
     }
@@ -184,7 +191,7 @@ public sealed class OdeFit
     {
         bool adaptive = _system.Problem.Model.States.Count > 0 && integrator.Method != IntegratorMethod.Rk4;
         double error = (adaptive ? 0.01 * integrator.Tolerance : 1e-16) * Math.Sqrt(_dataSize);
-        return new LevenbergMarquardtOptions { ResidualError = error, TargetValue = _options.TargetValue ?? (_system.UsesLikelihood ? double.NegativeInfinity : error * error), SharedScale = _system.Unknowns.All(unknown => unknown.Logarithmic) && Environment.GetEnvironmentVariable("NOSH") is null };
+        return new LevenbergMarquardtOptions { ResidualError = error, TargetValue = _options.TargetValue ?? (_system.UsesLikelihood ? double.NegativeInfinity : error * error) };
     }
 
     // The sum of squares that the error of integration alone would leave.

@@ -14,7 +14,7 @@ internal sealed class GaussNewtonModel
     private readonly Box _box;
     private readonly int _count;
     private readonly double[] _residuals;
-    private readonly double[] _jacobian;
+    private readonly double[] _bentGradient;
     private readonly double[] _normal;
     private readonly double[] _gradient;
     private readonly double[] _scale;
@@ -23,18 +23,21 @@ internal sealed class GaussNewtonModel
     private readonly double[] _lowest;
     private readonly double[] _highest;
     private readonly BoxQuadratic _quadratic;
+    private readonly double[] _sizes;
+    private double[] _jacobian;
+    private double[] _acceptedJacobian;
     private double _trialCost;
-    private static readonly double SH = double.Parse(Environment.GetEnvironmentVariable("SH") ?? "1");
 
     public GaussNewtonModel(ILeastSquaresProblem problem)
     {
         (_problem, _cheapJacobian, _box, _count) = (problem.WithJacobian(), problem.HasJacobian, problem.Bounds, problem.Bounds.Count);
         _residuals = new double[problem.ResidualCount];
         _jacobian = new double[problem.ResidualCount * _count];
+        (_acceptedJacobian, _bentGradient) = (new double[_jacobian.Length], new double[_count]);
         _normal = new double[_count * _count];
         (Point, _trial, _step) = (new double[_count], new double[_count], new double[_count]);
         (_gradient, _scale, _lowest, _highest) = (new double[_count], new double[_count], new double[_count], new double[_count]);
-        _quadratic = new BoxQuadratic(_count);
+        (_quadratic, _sizes) = (new BoxQuadratic(_count), new double[_count]);
     }
 
     public double[] Point { get; }
@@ -54,13 +57,37 @@ internal sealed class GaussNewtonModel
         _box.Project(start).CopyTo(_trial, 0);
         _trial.CopyTo(Point, 0);
         Array.Clear(_scale);
+        Array.Clear(_sizes);
         return double.IsFinite(TryStep()) && Accept();
     }
 
     /// <summary>Plans the step that minimises ‖r + J d‖² + damping ‖D d‖² in the box, and returns the fall that it promises.</summary>
-    public double PlanStep(double damping)
+    public double PlanStep(double damping) => Plan(damping, _gradient);
+
+    /// <summary>
+    /// Plans the step again with what the last trial showed of the residuals' curvature, r(x + d) - r - J d, so that it bends
+    /// with a narrow valley. False if the trial showed nothing.
+    /// </summary>
+    public bool BendStep(double damping)
     {
-        while (!_quadratic.TryMinimize(_normal, damping, _gradient, _lowest, _highest, _step))
+        if (LastTrialDeclined || (_problem as IOwnCost)?.Cost is not null)
+        {
+            return false;
+        }
+
+        for (int j = 0, rows = _residuals.Length; j < _count; j++)
+        {
+            _bentGradient[j] = _scale[j] > 0 ? (Vectors.Dot(_acceptedJacobian.AsSpan(j * rows, rows), _residuals) / _scale[j]) - Vectors.Dot(_normal.AsSpan(j * _count, _count), _step) : 0;
+        }
+
+        double length = Vectors.Norm(_step);
+        Plan(damping, _bentGradient);
+        return Vectors.Norm(_step) < 2 * length;
+    }
+
+    private double Plan(double damping, double[] gradient)
+    {
+        while (!_quadratic.TryMinimize(_normal, damping, gradient, _lowest, _highest, _step))
         {
             damping *= 100;
         }
@@ -93,8 +120,10 @@ internal sealed class GaussNewtonModel
         Cost = _trialCost;
         Size = Vectors.Dot(_residuals, _residuals);
         FormNormalEquations();
+        (_jacobian, _acceptedJacobian) = (_acceptedJacobian, _jacobian);
         for (int j = 0; j < _count; j++)
         {
+            _sizes[j] = Point[j] == 0 ? double.PositiveInfinity : Math.Max(double.IsFinite(_sizes[j]) ? _sizes[j] : 0, Math.Abs(Point[j]));
             _lowest[j] = -Reach(j, Point[j] - _box.Lower[j]);
             _highest[j] = Reach(j, _box.Upper[j] - Point[j]);
         }
@@ -110,7 +139,7 @@ internal sealed class GaussNewtonModel
         double floor = 0;
         for (int j = 0; SharedScale && j < _count; j++)
         {
-            floor = Math.Max(floor, SH * Math.Sqrt(_normal[(j * _count) + j]));
+            floor = Math.Max(floor, 0.01 * Math.Sqrt(_normal[(j * _count) + j]));
         }
 
         for (int j = 0; j < _count; j++)
@@ -126,9 +155,11 @@ internal sealed class GaussNewtonModel
         }
     }
 
+    // Without a bound, a step may not exceed the largest size that the unknown has had.
     private double Reach(int index, double distance)
     {
         bool near = distance <= 1e-3 * (double.IsFinite(_box.Width(index)) ? _box.Width(index) : Math.Max(1e-3, Math.Abs(Point[index])));
-        return _scale[index] > 0 ? _scale[index] * distance * (near ? 1 : ShareOfWayToBound) : 0;
+        double reach = Math.Min(distance * (near ? 1 : ShareOfWayToBound), SharedScale ? 2 : double.IsFinite(distance) ? double.MaxValue : _sizes[index]);
+        return _scale[index] > 0 ? _scale[index] * reach : 0;
     }
 }

@@ -70,6 +70,11 @@ public static class LevenbergMarquardt
             double predicted = model.PlanStep(damping);
             double gain = model.Cost - model.TryStep();
             log.Evaluations++;
+            for (int bends = 0; bends < 2 && iteration >= 20 && gain < -1e-6 * model.Size && model.BendStep(damping); bends++)
+            {
+                gain = model.Cost - model.TryStep();
+                log.Evaluations++;
+            }
 
             // The last digits of the minimum are found by the gradient, which is more exact than the cost.
             double noise = (CostNoise * model.Size) + (options.ResidualError * Math.Sqrt(model.Size));

@@ -36,7 +36,9 @@ internal static class Combinations
         {
             double Unit(int a) => norms[active[a]] * (product ? values[active[a]] : 1);
             (int At, double Weight)[] terms = [.. free.Select((direction, k) => (pivots[k], Math.Abs(direction[own]) > 1e-3 ? -direction[own] * Unit(pivots[k]) / Unit(own) : 0)).Where(term => term.Item2 != 0).Append((own, 1)).OrderBy(term => term.Item1)];
-            if (!terms.All(term => Math.Abs((2 * term.Weight) - Math.Round(2 * term.Weight)) < 1e-3 && Math.Abs(term.Weight) is > 0.1 and < 6.1))
+            double least = terms.Min(term => Math.Abs(term.Weight));
+            terms = Array.ConvertAll(terms, term => (term.At, term.Weight / least));
+            if (!terms.All(term => Math.Abs((2 * term.Weight) - Math.Round(2 * term.Weight)) < 1e-3 && Math.Abs(term.Weight) < 6.1))
             {
                 return null;
             }

@@ -58,7 +58,14 @@ internal sealed class FitAnalysis(OdeSystem system, OdeFitOptions options, Integ
             string[] open = [.. profiles.Index().Where(pair => pair.Item.Verdict != ProfileVerdict.Determined).Select(pair =>
                 $"{system.Unknowns[pair.Index].Name} ({(pair.Item.Verdict == ProfileVerdict.Undetermined ? "neither" : double.IsNaN(pair.Item.Low) ? "no lower" : "no upper")} end)")];
             warnings.AddRange(open is [] ? [] : [$"Within the bounds, the profile likelihood leaves the interval open for {Wording.List(open)}."]);
-            return fit with { Profiles = profiles, Warnings = [.. warnings, .. fit.Warnings] };
+
+            // The profiles overrule what the linearised model said of the intervals.
+            return profiles is [] ? fit : fit with
+            {
+                Profiles = profiles,
+                Parameters = [.. fit.Parameters.Zip(profiles, (one, profile) => one.Determination > Determination.NotDetermined ? one : one with { Determination = profile.Verdict == ProfileVerdict.Determined ? Determination.Determined : Determination.NotDetermined })],
+                Warnings = [.. warnings, .. fit.Warnings.Where(warning => !warning.Contains(FitDiagnosis.WideInterval, StringComparison.Ordinal))],
+            };
         }
     }
 }

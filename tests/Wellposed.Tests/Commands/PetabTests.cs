@@ -1,0 +1,106 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
+using Wellposed.Jobs;
+using Wellposed.Jobs.Ode;
+using Wellposed.Solvers;
+
+namespace Wellposed.Tests.CommandLine;
+
+public sealed class PetabTests : IDisposable
+{
+    // A growing compartment, an amount, a local parameter that hides a global one, a function, and an id that is our time's.
+    private const string Sbml = """
+        <sbml xmlns="http://www.sbml.org/sbml/level3/version2/core" level="3" version="2"><model>
+        <listOfFunctionDefinitions><functionDefinition id="twice"><math><lambda><bvar><ci>x</ci></bvar><apply><times/><cn type="rational">4<sep/>2</cn><ci>x</ci></apply></lambda></math></functionDefinition></listOfFunctionDefinitions>
+        <listOfCompartments><compartment id="V" size="2"/></listOfCompartments>
+        <listOfSpecies><species id="A" compartment="V" initialAmount="6"/><species id="B" compartment="V" initialConcentration="1" hasOnlySubstanceUnits="true"/></listOfSpecies>
+        <listOfParameters><parameter id="k" value="9"/><parameter id="t" value="1"/><parameter id="A0"/></listOfParameters>
+        <listOfInitialAssignments><initialAssignment symbol="A0"><math><ci>A</ci></math></initialAssignment></listOfInitialAssignments>
+        <listOfRules><rateRule variable="V"><math><cn>1</cn></math></rateRule></listOfRules>
+        <listOfReactions><reaction id="R"><listOfReactants><speciesReference species="A"/></listOfReactants><listOfProducts><speciesReference species="B" stoichiometry="3"/></listOfProducts>
+        <kineticLaw><math><apply><times/><ci>t</ci><apply><ci>twice</ci><ci>k</ci></apply><ci>A</ci><ci>V</ci></apply></math><listOfLocalParameters><localParameter id="k" value="0.5"/></listOfLocalParameters></kineticLaw></reaction></listOfReactions>
+        </model></sbml>
+        """;
+
+    private readonly Scratch _scratch = new();
+
+    public static TheoryData<int> Cases => [.. Enumerable.Range(1, 20)];
+
+    public void Dispose() => _scratch.Dispose();
+
+    [Theory]
+    [MemberData(nameof(Cases))]
+    public void TheSuiteIsPassed(int number)
+    {
+        string folder = Outside.Data($"ode/petab-suite/{number:0000}");
+        ToolRun run = Simulate(Path.Combine(folder, $"_{number:0000}.yaml")).Succeeds();
+        string solution = File.ReadAllText(Path.Combine(folder, $"_{number:0000}_solution.yaml"));
+        Assert.All([("llh", "log_likelihood"), ("chi2", "chi2")], pair => Assert.Equal(double.Parse(Regex.Match(solution, $@"(?m)^{pair.Item1}: (\S+)").Groups[1].Value, CultureInfo.InvariantCulture), run.Number(pair.Item2), 1e-6));
+        Assert.All((run with { Folder = folder }).Column("_simulations.tsv", "simulation").Zip(run.Column("simulations.tsv", "simulation")), pair => Assert.Equal(pair.First, pair.Second, 1e-6));
+    }
+
+    [Fact]
+    public void TheBenchmarksHaveTheirLikelihoodsAndExactGradients()
+    {
+        string folder = Outside.Data("ode/petab-benchmarks");
+        Assert.All(File.ReadLines(Path.Combine(folder, "reference.tsv")).Skip(1).Select(line => line.Split('\t')), cells =>
+        {
+            string path = Path.Combine(folder, cells[0], cells[1]);
+            Assert.Equal(double.Parse(cells[10], CultureInfo.InvariantCulture), Simulate(path).Succeeds().Number("log_likelihood"), 1e-4);
+            var setup = new OdeSetup(Job.Load(path).Problem, makeData: false);
+            double[] point = [.. setup.System.ToSearch(setup.Petab!.Nominal).Select((value, j) => double.Lerp(value, setup.System.SearchBounds.Lower[j] + (setup.System.SearchBounds.Width(j) / 2), 0.003))];
+            ILeastSquaresProblem problem = setup.System.CreateLeastSquares();
+            Assert.InRange(GradientChecker.Check(problem.AsObjective(), point), 0, cells[0].StartsWith("Crauste", StringComparison.Ordinal) ? 1e-2 : 1e-4); // Crauste nearly blows up there, which differences feel.
+        });
+    }
+
+    [Fact]
+    public void BoehmIsFittedFromRandomStarts() => Assert.Equal(-138.222, Tool.Run(
+        "run", Outside.Data("ode/petab-benchmarks/Boehm_JProteomeRes2014/Boehm_JProteomeRes2014.yaml"), "--out", _scratch["out"], "--set", "method.nominal_start=false").Succeeds().Number("log_likelihood"), 0.01);
+
+    [Fact]
+    public void SbmlMeansWhatItsStandardSays()
+    {
+        double left = 6 * Math.Exp(-0.7);
+        Assert.All(Simulate(Write()).Succeeds().Column("simulations.tsv", "simulation").Zip([left / 3, 2 + (3 * (6 - left)), 3 + 1, 20]), pair => Assert.Equal(pair.Second, pair.First, 1e-7));
+    }
+
+    [Theory]
+    [InlineData("model.xml", "</model>", "<listOfEvents><event id=\"dose\"/></listOfEvents></model>", "model.xml, line 10: the SBML event 'dose' is not supported")]
+    [InlineData("model.xml", "<listOfRules>", "<listOfRules><algebraicRule/>", "algebraicRule is not supported")]
+    [InlineData("model.xml", "<times/><ci>t", "<factorial/><ci>t", "<factorial>")]
+    [InlineData("model.xml", "<ci>V</ci>", "<ci>W</ci>", "line 9: the id 'W' is not defined")]
+    [InlineData("model.xml", "<ci>x</ci></apply>", "<apply><ci>twice</ci><ci>x</ci></apply></apply>", "calls itself")]
+    [InlineData("model.xml", "<sbml ", "<!DOCTYPE a [<!ENTITY e SYSTEM \"p.tsv\">]><sbml ", "DOCTYPE")]
+    [InlineData("m.tsv", "b\tc\t1", "bb\tc\t1", "m.tsv, line 3: the observable 'bb'")]
+    [InlineData("m.tsv", "b\tc\t1", "b\tc\tsoon", "m.tsv, line 3: time is 'soon'")]
+    [InlineData("o.tsv", "A0 +", "A1 +", "o.tsv, line 4: observableFormula uses 'A1'")]
+    [InlineData("p.tsv", "log10", "logit", "p.tsv, line 2: parameterScale")]
+    [InlineData("p.yaml", "format_version: 1", "format_version: 2.0.0", "version 1")]
+    public void WhatIsBrokenOrUnsupportedIsNamed(string file, string from, string to, string words)
+    {
+        string path = Write();
+        _scratch.Write(file, File.ReadAllText(_scratch[file]).Replace(from, to, StringComparison.Ordinal));
+        Simulate(path).Refuses(words);
+    }
+
+    [Fact]
+    public void DeepXmlIsRefused()
+    {
+        string path = Write();
+        _scratch.Write("model.xml", string.Concat(Enumerable.Repeat("<a>", 100_000)));
+        Simulate(path).Refuses("nested deeper");
+    }
+
+    private ToolRun Simulate(string path) => Tool.Run("simulate", path, "--out", _scratch["out"]);
+
+    private string Write()
+    {
+        _scratch.Write("model.xml", Sbml);
+        _scratch.Write("p.tsv", "parameterId\tparameterScale\tlowerBound\tupperBound\tnominalValue\testimate\nt\tlog10\t0.01\t10\t0.7\t1\n");
+        _scratch.Write("c.tsv", "conditionId\nc\n");
+        _scratch.Write("o.tsv", "observableId\tobservableFormula\tnoiseFormula\na\tA\t1\nb\tB\t0.1 * b\nfirst\tA0 + time\t1\n");
+        _scratch.Write("m.tsv", "observableId\tsimulationConditionId\ttime\tmeasurement\na\tc\t1\t1\nb\tc\t1\t10\nfirst\tc\t1\t4\nb\tc\t40\t20\n");
+        return _scratch.Write("p.yaml", "format_version: 1\nparameter_file: p.tsv\nproblems:\n- {sbml_files: [model.xml], condition_files: [c.tsv], observable_files: [o.tsv], measurement_files: [m.tsv]}\n");
+    }
+}
