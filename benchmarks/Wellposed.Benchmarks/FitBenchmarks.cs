@@ -33,7 +33,7 @@ internal static class FitBenchmarks
         string[] influenza = ["data={}", "truth={ parameters = { beta = 1.67, gamma = 0.44 }, times = { from = 1, to = 14 }, noise = 15 }"];
         foreach ((string label, string example, string[] settings) in new[] { ("`influenza`, 14 values", "influenza", influenza), ("`notifications`, Poisson", "notifications", ["observe.cases.noise=poisson", "analysis={}", "parameters.delta={ min = 0.05, max = 5 }", "truth.parameters={ beta = 1.1, delta = 0.7, boost = 1.5 }"]) })
         {
-            JsonObject[] fits = [.. Enumerable.Range(1, 500).Select(seed => Bench.RunExample(example, [.. settings, $"truth.seed={seed}", "analysis.profiles=true", "analysis.bootstrap=200", "method.agreement=2"]).Fields["parameters"]!.AsObject())];
+            JsonObject[] fits = [.. Enumerable.Range(1, 500).Select(seed => Bench.RunExample(example, [.. settings, $"method.seed={seed}", "analysis.profiles=true", "analysis.bootstrap=200", "method.agreement=2"]).Fields["parameters"]!.AsObject())];
             foreach (string name in fits[0].Select(pair => pair.Key))
             {
                 Bench.Row(label, name, Share(node => node), Share(node => node["profile"]!), Share(node => node["bootstrap"]!));

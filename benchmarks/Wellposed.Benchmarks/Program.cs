@@ -16,6 +16,7 @@ var suites = new Dictionary<string, Action<Bench>>
     ["linear"] = LinearBenchmarks.Speed,
     ["radar"] = RadarBenchmarks.Speed,
     ["radar-days"] = RadarBenchmarks.Days,
+    ["lab"] = bench => LabBenchmarks.Redraw(bench).GetAwaiter().GetResult(),
 };
 if (args.Except(suites.Keys).FirstOrDefault() is { } unknown)
 {

@@ -15,6 +15,7 @@ internal static class Commands
             SolveCommands.Simulate(terminal, cancellation),
             SolveCommands.Check(terminal),
             SweepCommand.Create(terminal, cancellation),
+            Lab.LabCommand.Create(terminal, cancellation),
             new System.CommandLine.Help.HelpOption(),
             new VersionOption(),
         };
@@ -30,21 +31,10 @@ internal static class Commands
 
             return parsed.Invoke(new InvocationConfiguration { Output = terminal.Output, Error = terminal.Error, EnableDefaultExceptionHandler = false });
         }
-        catch (InputException failure)
+        catch (Exception failure) when (failure is InputException or OperationCanceledException || Environment.GetEnvironmentVariable("WELLPOSED_TRACE") is null)
         {
-            return Fail(failure.Message, ExitCode.BadInput);
-        }
-        catch (OperationCanceledException)
-        {
-            return Fail("Interrupted before there was an answer.", ExitCode.Interrupted);
-        }
-        catch (OutOfMemoryException)
-        {
-            return Fail("The problem needs more memory than is available.", ExitCode.NotUsable);
-        }
-        catch (Exception failure) when (Environment.GetEnvironmentVariable("WELLPOSED_TRACE") is null)
-        {
-            return Fail($"Wellposed itself failed ({failure.GetType().Name}: {failure.Message}). Set WELLPOSED_TRACE=1 for the details to report.", ExitCode.NotUsable);
+            (string message, int code) = Explain(failure);
+            return Fail(message, code);
         }
 
         int Fail(string message, int code)
@@ -53,4 +43,12 @@ internal static class Commands
             return code;
         }
     }
+
+    public static (string Message, int Code) Explain(Exception failure) => failure switch
+    {
+        InputException => (failure.Message, ExitCode.BadInput),
+        OperationCanceledException => ("Interrupted before there was an answer.", ExitCode.Interrupted),
+        OutOfMemoryException => ("The problem needs more memory than is available.", ExitCode.NotUsable),
+        _ => ($"Wellposed itself failed ({failure.GetType().Name}: {failure.Message}). Set WELLPOSED_TRACE=1 for the details to report.", ExitCode.NotUsable),
+    };
 }

@@ -32,6 +32,8 @@ internal sealed class Example(string name, IReadOnlyDictionary<string, byte[]> f
     public InputFile Open(string path) =>
         InputFile.FromBytes(path, files.GetValueOrDefault(path) ?? throw new InputException(new Place(path), "The example has no such file."));
 
+    public bool Has(string path) => files.ContainsKey(path);
+
     public Job Load(params IReadOnlyList<Override> overrides) => Job.Load(Open(ProblemName), this, overrides);
 
     /// <summary>Writes its files, unless that would replace one that differs.</summary>

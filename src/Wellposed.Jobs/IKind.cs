@@ -34,6 +34,9 @@ internal sealed record JobContext(int Threads = 0, IProgress<SolverProgress>? Pr
     /// <summary>Standard input, if the job may read it.</summary>
     public Stream? Input { get; init; }
 
+    /// <summary>Is told, before solving, how to draw the solver's progress.</summary>
+    public Action<Func<SolverProgress, IEnumerable<Figure>>>? Watch { get; init; }
+
     /// <summary>Where work that divides is done; null for this process.</summary>
     public Numerics.ITaskRunner? Runner { get; init; }
 }

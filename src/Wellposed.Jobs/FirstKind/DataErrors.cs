@@ -10,8 +10,8 @@ internal static class DataErrors
 {
     public static IEnumerable<Setting> Settings =>
     [
-        new("truth.noise", "The standard deviation of normal noise in the data, or a share of their RMS such as \"1%\".") { Knob = new(1e-8, 1, Logarithmic: true) },
-        new("truth.delta", "The norm δ of uniform noise, in the data and again in the matrix.") { Knob = new(1e-9, 1, Logarithmic: true) },
+        new("truth.noise", "The standard deviation of normal noise in the data, or a share of their RMS such as \"1%\".") { Knob = new(1e-8, 1, Logarithmic: true) { Needs = "truth.solution" } },
+        new("truth.delta", "The norm δ of uniform noise, in the data and again in the matrix.") { Knob = new(1e-9, 1, Logarithmic: true) { Needs = "truth.solution" } },
         new("truth.matrix_delta", "The norm of the matrix's noise, if not δ."),
         new("truth.seed", "The seed of the noise."),
     ];

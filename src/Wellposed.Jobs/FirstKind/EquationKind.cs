@@ -26,6 +26,7 @@ internal sealed class EquationKind(string name, Func<IEnumerable<Setting>> own, 
     {
         Equation equation = WithData(problem, read(problem, context.Threads));
         LinearOptions options = MethodKeys.Read(problem, equation.Problem, context.Threads);
+        context.Watch?.Invoke(progress => progress.Estimate.IsEmpty ? [] : EquationReport.Preview(equation, progress.Estimate.ToArray()));
         (LinearResult result, double seconds) = Timed.Run(() => LinearInversion.Solve(equation.Problem, options, context.Progress, context.Cancellation));
         if (result.Status == SolverStatus.Failed)
         {

@@ -25,8 +25,8 @@ internal static class EquationReport
                 [.. equation.Positions.Select((node, i) => new[] { Wording.Show(node), Wording.Show(result.Estimate[i], 8), result.Deviations.Count > 0 ? Wording.Show(result.Deviations[i], 2) : "" })]),
             Sections =
             [
-                new("Solution") { Figures = [Solution(equation, result), .. Source(equation, result.Estimate)] },
-                new("Fit") { Figures = Fit(equation, result) },
+                new("Solution") { Figures = [Solution(equation, result.Estimate, result.Deviations), .. Source(equation, result.Estimate)] },
+                new("Fit") { Figures = Fit(equation, result.Predicted) },
                 new("Regularization") { Figures = [.. Choice(result, method)], Paragraphs = [result.StopReason] },
             ],
         };
@@ -48,16 +48,18 @@ internal static class EquationReport
         ],
     };
 
-    private static Chart Solution(Equation equation, LinearResult result)
+    public static Figure[] Preview(Equation equation, double[] z) => [Solution(equation, z, []), Fit(equation, equation.Problem.Apply(z))[0]];
+
+    private static Chart Solution(Equation equation, double[] estimate, IReadOnlyList<double> deviations)
     {
-        (double[] nodes, double[] z) = (equation.Positions, result.Estimate[..equation.Positions.Length]);
-        double[] Edge(double reach) => [.. z.Select((value, i) => (value + (reach * result.Deviations[i])) is var edge ? equation.Problem.Bounds?.Clamp(i, edge) ?? edge : 0)];
-        List<Series> series = result.Deviations.Count > 0 ? [new("95% band", nodes, Edge(-1.96), SeriesStyle.Band) { Upper = Edge(1.96), Colour = 0 }] : [];
+        (double[] nodes, double[] z) = (equation.Positions, estimate[..equation.Positions.Length]);
+        double[] Edge(double reach) => [.. z.Select((value, i) => (value + (reach * deviations[i])) is var edge ? equation.Problem.Bounds?.Clamp(i, edge) ?? edge : 0)];
+        List<Series> series = deviations.Count > 0 ? [new("95% band", nodes, Edge(-1.96), SeriesStyle.Band) { Upper = Edge(1.96), Colour = 0 }] : [];
         series.Add(new("solution", nodes, z, nodes.Length <= 30 ? SeriesStyle.LineAndPoints : SeriesStyle.Line) { Colour = 0 });
         series.AddRange(equation.Truth is { } truth ? [new("truth", nodes, truth[..z.Length], SeriesStyle.Dashed) { Colour = 1 }] : []);
         return new Chart("solution", "Solution", equation.Unknown, new Axis("value"), series)
         {
-            Caption = result.Deviations.Count > 0 ? "The band shows what other noise would do. It leaves out the detail that regularization smooths away." : null,
+            Caption = deviations.Count > 0 ? "The band shows what other noise would do. It leaves out the detail that regularization smooths away." : null,
         };
     }
 
@@ -65,10 +67,10 @@ internal static class EquationReport
         ? [new MapFigure("source", "Source", new Axis("x"), new Axis("t"), "v", x.Length, times.Length, 0, first, x[1], first, z[x.Length..]) { EqualAxes = false }]
         : [];
 
-    private static Figure[] Fit(Equation equation, LinearResult result) =>
+    private static Figure[] Fit(Equation equation, double[] predicted) =>
     [
-        new Chart("fit", "Data and model", equation.Measured, new Axis("value"), [new("data", equation.Abscissae, equation.Problem.Data, SeriesStyle.Points), new("model", equation.Abscissae, result.Predicted)]),
-        new Chart("residuals", "Residuals", equation.Measured, new Axis("data − model"), [new("", equation.Abscissae, [.. equation.Problem.Data.Zip(result.Predicted, (given, fitted) => given - fitted)], SeriesStyle.Points)])
+        new Chart("fit", "Data and model", equation.Measured, new Axis("value"), [new("data", equation.Abscissae, equation.Problem.Data, SeriesStyle.Points), new("model", equation.Abscissae, predicted)]),
+        new Chart("residuals", "Residuals", equation.Measured, new Axis("data − model"), [new("", equation.Abscissae, [.. equation.Problem.Data.Zip(predicted, (given, fitted) => given - fitted)], SeriesStyle.Points)])
         {
             Guides = [new(0)],
         },

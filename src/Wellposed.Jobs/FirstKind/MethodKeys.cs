@@ -14,7 +14,7 @@ internal static class MethodKeys
         new("method.alpha0", "The iteration's α₀; 0 is Uzawa's method."),
         new("method.beta0", "Its first step length β₀; by default just short of the longest that is stable."),
         new("method.stop", "What ends the iteration; by default the rule whose figure is given.") { Choices = ["count", "level", "noise"] },
-        new("method.level", "The norm of the residual at which the iteration stops.") { Knob = new(1e-9, 0.1, Logarithmic: true) },
+        new("method.level", "The norm of the residual at which the iteration stops.") { Knob = new(1e-9, 0.1, Logarithmic: true) { Needs = "method.stop" } },
         new("method.delta", "δ, the norm of the data's error, for stop = \"noise\"."),
         new("method.delta1", "δ₁ of that rule, which stops at the last k with δ₁ k⁻ᵖ ≥ δ."),
         new("method.delta_power", "Its p."),

@@ -47,6 +47,7 @@ internal sealed class OdeKind : IKind
         var setup = new OdeSetup(problem, makeData: false);
         OdeFitOptions options = OdeSettings.ReadFit(setup, problem["method"], context);
         bool gnuplot = problem["output"].Flag("gnuplot", false);
+        context.Watch?.Invoke(progress => progress.Estimate.IsEmpty ? [] : new OdeReport(setup, new OdeTables(setup, progress.Estimate.ToArray())).DataAgainstModel().Figures);
         (OdeFitResult fit, double seconds) = Timed.Run(() => OdeFit.Solve(setup.System, options, context.Progress, context.Cancellation));
         if (fit.Parameters.Count == 0)
         {

@@ -104,7 +104,7 @@ internal sealed class OdeReport(OdeSetup setup, OdeTables tables)
     private static string End(double value) => double.IsNaN(value) ? "open" : Wording.Show(value, 4);
 
     // One chart for each name, with a colour for each of its conditions.
-    private ReportSection DataAgainstModel()
+    public ReportSection DataAgainstModel()
     {
         IGrouping<string, (int Index, Observable Item)>[] names = [.. setup.Observables.Index().GroupBy(entry => entry.Item.Name)];
         return new("Data and model")

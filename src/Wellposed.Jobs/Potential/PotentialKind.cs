@@ -47,6 +47,7 @@ internal sealed class PotentialKind(PotentialField field) : IKind
         double[] data = setup.Measured ?? setup.MakeData(setup.TrueFields(ForwardAccuracy, context));
         InterfaceInversionOptions options = Options(problem, setup, data, context.Threads);
         var files = new GridFiles(setup, problem["output"].Choice<GridFormat>("grid"));
+        context.Watch?.Invoke(progress => PotentialReport.Preview(setup.Model, progress.Estimate));
         (InterfaceResult result, double seconds) = Timed.Run(() => InterfaceInversion.Solve(setup.Model, data, options, context.Progress, context.Cancellation));
         if (result.Status == SolverStatus.Failed)
         {

@@ -21,6 +21,16 @@ internal sealed class PotentialReport(PotentialSetup setup)
 
     public static string Contrast(InterfaceModel model, BuriedInterface surface) => $"{Wording.Show(surface.Contrast, 4)} {(model.Field == PotentialField.Gravity ? "kg/m³" : "A/m")}";
 
+    /// <summary>The depths during a solve, on a grid that may have a margin all round.</summary>
+    public static IEnumerable<Figure> Preview(InterfaceModel model, ReadOnlyMemory<double> depths) =>
+        from margin in Enumerable.Range(0, 1000)
+        let grid = (Columns: model.Grid.Columns + (2 * margin), Rows: model.Grid.Rows + (2 * margin))
+        where (long)grid.Columns * grid.Rows * model.Interfaces.Count == depths.Length
+        from layer in Enumerable.Range(0, model.Interfaces.Count)
+        select new MapFigure($"live-{layer + 1}", $"Interface {layer + 1} so far", new Axis("x, km"), new Axis("y, km"), "depth, km", grid.Columns, grid.Rows, model.Grid.X0 - (margin * model.Grid.Dx), model.Grid.Y0 - (margin * model.Grid.Dy), model.Grid.Dx, model.Grid.Dy,
+            depths.Slice(layer * grid.Columns * grid.Rows, grid.Columns * grid.Rows).ToArray())
+        { Palette = MapPalette.SequentialReversed };
+
     public static string DescribeStations(InterfaceModel model) => model.Stations is { } stations
         ? $"{Wording.Count(stations.Count, "station")} off the nodes, from {Wording.Show(model.LowestStation)} to {Wording.Show(stations.Max(station => station.Height))} km above depth 0, by the direct sum"
         : $"over the nodes, {Wording.Show(model.Height)} km above depth 0";

@@ -3,6 +3,7 @@ using System.Text.Json.Nodes;
 using Wellposed.Formats;
 using Wellposed.Formats.Tables;
 using Wellposed.Jobs.Problems;
+using Wellposed.Jobs.Reports;
 using Wellposed.Jobs.Results;
 using Wellposed.Numerics;
 using Wellposed.Solvers;
@@ -19,6 +20,7 @@ internal sealed class RadarRun(ProblemFile problem, JobContext context)
 
     private readonly RadarSetup _setup = new(problem);
     private readonly List<(ProfileRow Row, RadarProfile Profile)> _worst = [];
+    private readonly (double Number, double Peak)[] _recent = [.. Enumerable.Repeat((double.NaN, double.NaN), 2000)];
     private readonly Stopwatch _solving = new();
     private readonly Stopwatch _sinceSave = Stopwatch.StartNew();
 
@@ -145,12 +147,14 @@ internal sealed class RadarRun(ProblemFile problem, JobContext context)
             foreach ((ProfileRow row, RadarProfile profile) in batch.Zip(Solving(() => stream.Solve(batch.ConvertAll(row => row.Values), context.Cancellation))))
             {
                 tables.Add(row, profile);
+                _recent[(tables.Count - 1) % _recent.Length] = (tables.Count, profile.PeakDensity.Value);
                 _worst.AddRange(profile.Misfit > 0 ? [(row, profile)] : []);
                 _worst.Sort((one, other) => other.Profile.Misfit.CompareTo(one.Profile.Misfit));
                 _worst.RemoveRange(Math.Min(WorstKept, _worst.Count), Math.Max(0, _worst.Count - WorstKept));
             }
 
             tables.Flush();
+            context.Watch?.Invoke(_ => [new Chart("live", "NmF2 so far", new Axis("profile"), new Axis("NmF2, m⁻³"), [new("", [.. _recent.Select(one => one.Number)], [.. _recent.Select(one => one.Peak)], SeriesStyle.Points)])]);
             context.Progress?.Report(new SolverProgress("profiles", tables.Count, expected, double.NaN, default));
             if (_sinceSave.Elapsed.TotalSeconds > 2)
             {

@@ -49,7 +49,7 @@ internal sealed class SyntheticDay
         new("truth.start", "The first time, in hours."),
         new("truth.hours", "The time that they cover."),
         new("truth.ranges", "[first, last, count] of the ranges in km."),
-        new("truth.noise", "The noise, as a share of each profile's peak.") { Knob = new(0.001, 0.1, Logarithmic: true) },
+        new("truth.noise", "The noise, as a share of each profile's peak.") { Knob = new(0.001, 0.1, Logarithmic: true) { Needs = "truth.model" } },
         new("truth.gaps", "The share of the day that is left out, in runs of 40 profiles."),
         new("truth.shuffle", "Whether the profiles come in random order."),
         new("truth.seed", "The seed of noise, gaps and order."),

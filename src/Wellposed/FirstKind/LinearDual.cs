@@ -52,7 +52,7 @@ internal static class LinearDual
 
         ILinearOperator matrix = standard ? new StandardForm(problem.Operator, norm) : problem.Operator;
         var program = new ConvexProgram(standard ? new SquaredNorm(new Box(lower, upper)) : norm) { Equalities = (long)matrix.Rows * matrix.Columns <= 1 << 16 ? DenseMatrix.Of(matrix) : matrix, Targets = problem.Data };
-        DualResult dual = DualRegularization.Iterate(program, options, progress, cancellation);
+        DualResult dual = DualRegularization.Iterate(program, options, standard && progress is not null ? new InUnknowns(norm, progress) : progress, cancellation);
         if (standard)
         {
             norm.Divide(dual.Estimate);
@@ -71,6 +71,18 @@ internal static class LinearDual
             Alpha = dual.Alpha,
             Multipliers = dual.Multipliers,
         };
+    }
+
+    private sealed class InUnknowns(SobolevNorm norm, IProgress<SolverProgress> inner) : IProgress<SolverProgress>
+    {
+        private readonly double[] _z = new double[norm.Bounds.Count];
+
+        public void Report(SolverProgress value)
+        {
+            value.Estimate.CopyTo(_z);
+            norm.Divide(_z);
+            inner.Report(value with { Estimate = _z });
+        }
     }
 
     private sealed class Transposed(ILinearOperator inner) : ILinearOperator

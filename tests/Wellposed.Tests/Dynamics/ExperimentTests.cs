@@ -66,10 +66,10 @@ public sealed class ExperimentTests
     [Fact]
     public void ForALineAllThreeIntervalsAreStudents()
     {
-        OdeFitResult fit = Fit("a + b * t", [1.1, 1.9, 3.2, 3.8, 5.3, 5.9], new() { Profiles = true, Bootstrap = 2000, ForecastUntil = 10 });
+        OdeFitResult fit = Fit("a + b * t", [1.1, 1.9, 3.2, 3.8, 5.3, 5.9], new() { Profiles = true, Bootstrap = 5000, ForecastUntil = 10 });
         Assert.All(fit.Parameters.Zip(fit.Profiles), pair => Assert.InRange(Vectors.Distance([pair.First.Low, pair.First.High], [pair.Second.Low, pair.Second.High]), 0, 1e-4));
-        Assert.Equal(1, Math.Sqrt(fit.Samples.Average(sample => Math.Pow(sample[1] - fit.Estimate[1], 2))) / fit["b"].StandardError, 0.05);
-        double reach = 1.96 * Math.Sqrt(fit.Value / 4 * ((1.0 / 6) + (6.5 * 6.5 / 17.5)));
+        Assert.Equal(1, (Resampling.Quantile(fit.Samples.Select(sample => sample[1]), 0.975) - fit.Estimate[1]) / (fit["b"].High - fit.Estimate[1]), 0.07);
+        double reach = 2.776 * Math.Sqrt(fit.Value / 4 * ((1.0 / 6) + (6.5 * 6.5 / 17.5)));
         Assert.Equal(1, (fit.Forecasts[0].High[^1] - fit.Forecasts[0].Low[^1]) / (2 * reach), 0.07);
     }
 

@@ -25,7 +25,7 @@ internal sealed class FitAnalysis(OdeSystem system, OdeFitOptions options, Integ
         fit = options.Profiles ? WithProfiles(fit, refit) : fit;
         if ((options.Bootstrap > 0 ? options.Bootstrap : options.ForecastUntil is null ? 0 : 200) is > 0 and var count)
         {
-            var resampling = new Resampling(system, fit.Estimate, system.HasNoiseLevel ? 1 : Math.Sqrt(fit.Value / fit.Uncertainty!.DegreesOfFreedom), options.Seed);
+            var resampling = new Resampling(system, fit.Estimate, fit.Value, fit.Uncertainty!.DegreesOfFreedom, options.Seed);
             double[] start = system.ToSearch(fit.Estimate);
             double[][] samples = resampling.Refit(count, other => LevenbergMarquardt.Minimize(other.ResidualsAt(integrator), start, descent, null, plan.Cancellation), plan);
             fit = fit with

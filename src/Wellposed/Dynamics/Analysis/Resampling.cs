@@ -15,9 +15,10 @@ public sealed record Forecast(IReadOnlyList<double> Times, IReadOnlyList<double>
 /// <summary>The parametric bootstrap, and forecasts from it.</summary>
 /// <param name="system">The fitted problem.</param>
 /// <param name="estimate">Its unknowns.</param>
-/// <param name="scatter">The noise of observables that state none.</param>
+/// <param name="squares">Its sum of squares.</param>
+/// <param name="freedom">That sum's degrees of freedom.</param>
 /// <param name="seed">Each sample has its own stream.</param>
-internal sealed class Resampling(OdeSystem system, double[] estimate, double scatter, long seed)
+internal sealed class Resampling(OdeSystem system, double[] estimate, double squares, int freedom, long seed)
 {
     private const int ForecastPoints = 121;
 
@@ -34,7 +35,8 @@ internal sealed class Resampling(OdeSystem system, double[] estimate, double sca
         double[] rows = system.PredictRows(estimate);
         return [.. plan.Map("bootstrap", count, sample =>
         {
-            SolverResult result = descend(system.WithData(system.Draw(rows, scatter, new SeededRandom(seed, 1000 + sample))));
+            var random = new SeededRandom(seed, 1000 + sample);
+            SolverResult result = descend(system.WithData(system.Draw(rows, Scatter(random), random)));
             return result.Status == SolverStatus.Failed ? [] : system.FromSearch(result.Estimate);
         }).OfType<double[]>().Where(sample => sample is not [])];
     }
@@ -48,7 +50,7 @@ internal sealed class Resampling(OdeSystem system, double[] estimate, double sca
             double[] rows = new double[ahead.RowCount];
             var random = new SeededRandom(seed, -1 - k);
             drawn[k] = new OdePredictions(ahead, ahead.Integrator with { Tolerance = Math.Max(1e-7, ahead.Integrator.Tolerance) }).TryPredict(samples[k], rows, [], explain: false)
-                ? (rows, [.. Enumerable.Range(0, 8).SelectMany(_ => ahead.Draw(rows, scatter, random)).SelectMany(observable => observable.Values)])
+                ? (rows, [.. Enumerable.Range(0, 8).SelectMany(_ => ahead.Draw(rows, Scatter(random), random)).SelectMany(observable => observable.Values)])
                 : ([], []);
         });
         int count = ahead.Measurements.Length;
@@ -59,4 +61,7 @@ internal sealed class Resampling(OdeSystem system, double[] estimate, double sca
             return new Forecast(ahead.Problem.Observables[k].Times, best, Edge(0.025, false), Edge(0.975, false), Edge(0.025, true), Edge(0.975, true));
         })];
     }
+
+    // A noise level that is itself estimated is drawn too, which turns normal intervals into Student's.
+    private double Scatter(SeededRandom random) => system.HasNoiseLevel ? 1 : Math.Sqrt(squares / (2 * random.Gamma(freedom / 2.0)));
 }

@@ -1,0 +1,149 @@
+using System.IO.Compression;
+using System.Text;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using Microsoft.AspNetCore.Http;
+using Wellposed.Formats.Text;
+using Wellposed.Jobs;
+using Wellposed.Jobs.Results;
+
+namespace Wellposed.Cli.Lab;
+
+/// <summary>The page's requests. Each page has one run at a time, and only its last result is kept.</summary>
+internal sealed class LabApi(Workspace workspace) : IDisposable
+{
+    private const int MostAtOnce = 2;
+    private const int MostPages = 6;
+
+    private readonly OrderedDictionary<string, LabRun> _runs = [];
+
+    public async Task Handle(HttpContext context, string route)
+    {
+        string page = context.Request.Query["page"].ToString();
+        switch (context.Request.Method, route)
+        {
+            case ("GET", "gallery"):
+                await Send(context, new JsonObject
+                {
+                    ["examples"] = new JsonArray([.. Example.All.Select(example => Describe(example, example.Load()))]),
+                    ["opened"] = workspace.Opened is { } opened ? Problem(opened) : null,
+                });
+                break;
+            case ("POST", "upload"):
+                (string name, byte[] bytes) = (context.Request.Query["name"].ToString(), await Body(context, Workspace.MostBytes));
+                workspace.Upload(name, bytes);
+                await Send(context, Path.GetExtension(name).ToUpperInvariant() is ".TOML" or ".YAML" or ".YML" || name == "input.txt" ? Problem(Workspace.AsProblem(InputFile.FromBytes(name, bytes))) : []);
+                break;
+            case ("POST", "run"):
+                await Run(context, page, RunRequest.Parse(await Body(context, 2 << 20)));
+                break;
+            case ("POST", "stop"):
+                Latest(page)?.Stop();
+                break;
+            case ("GET", "results"):
+                await Download(context, Latest(page)?.Result ?? throw new Refusal(404, "There is no result to download; run the problem again."));
+                break;
+            default:
+                throw new Refusal(404, "There is no such request.");
+        }
+    }
+
+    public void Dispose()
+    {
+        lock (_runs)
+        {
+            _runs.Values.ToList().ForEach(run => run.Stop());
+        }
+    }
+
+    private static JsonObject Problem((string Name, string Text) problem) => new() { ["name"] = problem.Name, ["text"] = problem.Text };
+
+    private static JsonObject Describe(Example example, Job job) =>
+        new() { ["example"] = example.Name, ["name"] = example.ProblemName, ["kind"] = job.Kind.Name, ["title"] = job.Title, ["text"] = example.Open(example.ProblemName).ReadText() };
+
+    private static Task Send(HttpContext context, JsonNode message)
+    {
+        if (!context.Response.HasStarted)
+        {
+            context.Response.ContentType = "application/json";
+        }
+
+        return context.Response.WriteAsync(message.ToJsonString() + '\n');
+    }
+
+    private static async Task<byte[]> Body(HttpContext context, int most)
+    {
+        byte[] bytes = context.Request.ContentLength is { } length && length <= most ? new byte[length] : throw new Refusal(413, $"The lab takes up to {most >> 20} MB at once here. For larger data, start it with 'wellposed lab FILE'.");
+        await context.Request.Body.ReadExactlyAsync(bytes, context.RequestAborted);
+        return bytes;
+    }
+
+    // The problem and its inputs, with results/ as 'wellposed run' writes it.
+    private static async Task Download(HttpContext context, (Job Job, Outcome Outcome) result)
+    {
+        using var packed = new MemoryStream();
+        using (var zip = new ZipArchive(packed, ZipArchiveMode.Create, leaveOpen: true))
+        {
+            IEnumerable<OutputFile> inputs = result.Job.Problem.Inputs.Concat(result.Job.Problem.Digests.Keys.Select(result.Job.Problem.Files.Open))
+                .Select(input => new OutputFile(Path.IsPathRooted(input.Name) || input.Name.Contains("..", StringComparison.Ordinal) ? Path.GetFileName(input.Name) : input.Name, stream => stream.Write(input.Bytes.Span)));
+            foreach (OutputFile file in inputs.Concat(ResultFolder.Files(result.Job, result.Outcome).Select(file => file with { Name = "results/" + file.Name })))
+            {
+                using Stream entry = zip.CreateEntry(file.Name, CompressionLevel.Fastest).Open();
+                file.Write(entry);
+            }
+        }
+
+        context.Response.ContentType = "application/zip";
+        await context.Response.Body.WriteAsync(packed.GetBuffer().AsMemory(0, (int)packed.Length));
+    }
+
+    private LabRun? Latest(string page)
+    {
+        lock (_runs)
+        {
+            return _runs.GetValueOrDefault(page);
+        }
+    }
+
+    // One line of JSON for each thing that happens.
+    private async Task Run(HttpContext context, string page, RunRequest request)
+    {
+        LabRun run;
+        lock (_runs)
+        {
+            if (_runs.Count(other => other.Key != page && !other.Value.Finished.IsCompleted) >= MostAtOnce)
+            {
+                throw new Refusal(429, $"{MostAtOnce} runs are already under way in other tabs. Stop one, or wait.");
+            }
+
+            _runs.Remove(page, out LabRun? older);
+            older?.Stop();
+            _runs[page] = run = new LabRun(request, workspace.Files(request.Example), older?.Finished ?? Task.CompletedTask);
+            _runs.Where(other => other.Value.Finished.IsCompleted).SkipLast(MostPages - 1).ToList().ForEach(old => _runs.Remove(old.Key));
+        }
+
+        await using CancellationTokenRegistration left = context.RequestAborted.Register(run.Stop);
+        await foreach (JsonObject message in run.Messages.ReadAllAsync())
+        {
+            await Send(context, message);
+        }
+    }
+}
+
+/// <summary>A problem's text with the edits that the controls have made, and a sweep if any keys are to vary.</summary>
+internal sealed record RunRequest(string Name, string Text, string? Example, (string Key, string Value)[] Edits, string[] Vary, string[] Plot)
+{
+    public static RunRequest Parse(byte[] body)
+    {
+        try
+        {
+            JsonObject json = JsonNode.Parse(Encoding.UTF8.GetString(body))?.AsObject() ?? [];
+            string[] Texts(string key) => [.. (json[key]?.AsArray() ?? []).Select(item => (string?)item ?? "")];
+            return new(Path.GetFileName((string?)json["name"]) is [_, ..] name ? name : "problem.toml", (string?)json["text"] ?? "", (string?)json["example"], [.. (json["edits"]?.AsObject() ?? []).Take(100).Select(edit => (edit.Key, (string?)edit.Value ?? ""))], Texts("vary"), Texts("plot"));
+        }
+        catch (Exception failure) when (failure is JsonException or InvalidOperationException or ArgumentException)
+        {
+            throw new Refusal(400, "The request is not a problem to run.");
+        }
+    }
+}

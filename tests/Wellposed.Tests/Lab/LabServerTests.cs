@@ -1,0 +1,96 @@
+using System.Net;
+using System.Text.Json.Nodes;
+using Wellposed.Cli.Lab;
+using Wellposed.Jobs;
+using Wellposed.Jobs.Problems;
+
+namespace Wellposed.Tests.Lab;
+
+public sealed class LabServerTests : IDisposable
+{
+    private const string Problem = "kind = 'linear'\n[data]\nmatrix = [[1], [1]]\n";
+
+    private readonly Scratch _scratch = new();
+    private readonly LabServer _server;
+    private readonly HttpClient _client = new(new SocketsHttpHandler { UseProxy = false });
+
+    public LabServerTests()
+    {
+        _scratch.Write("outside.csv", "1\n2\n");
+        _scratch.Write("open/inside.csv", "1\n2\n");
+        _server = new LabServer(_scratch.Write("open/problem.toml", Problem), 0);
+    }
+
+    private static CancellationToken Cancellation => TestContext.Current.CancellationToken;
+
+    public void Dispose()
+    {
+        _client.Dispose();
+        _server.Dispose();
+        _scratch.Dispose();
+    }
+
+    [Theory]
+    [InlineData("Accept", "*/*", HttpStatusCode.OK)]
+    [InlineData("Host", "elsewhere.example", HttpStatusCode.Forbidden)]
+    [InlineData("Origin", "http://elsewhere.example", HttpStatusCode.Forbidden)]
+    [InlineData("Origin", "http://127.0.0.1:1", HttpStatusCode.Forbidden)]
+    [InlineData("Origin", "null", HttpStatusCode.Forbidden)]
+    [InlineData(LabServer.TokenHeader, "guess", HttpStatusCode.Unauthorized)]
+    public async Task OnlyItsOwnPageIsServed(string header, string value, HttpStatusCode status)
+    {
+        using HttpRequestMessage request = Request(HttpMethod.Get, "gallery");
+        request.Headers.Remove(header);
+        request.Headers.Add(header, value);
+        Assert.Equal(status, (await _client.SendAsync(request, Cancellation)).StatusCode);
+    }
+
+    [Fact]
+    public async Task AProblemReadsOnlyItsFolder()
+    {
+        Assert.Contains("\"converged\"", await Run("inside.csv"), StringComparison.Ordinal);
+        string[] outside = ["../outside.csv", _scratch["outside.csv"], .. OperatingSystem.IsWindows() ? [] : (string[])[File.CreateSymbolicLink(_scratch["open/link.csv"], _scratch["outside.csv"]).Name]];
+        await Assert.AllAsync(outside, async path => Assert.Contains("reads only uploads", await Run(path), StringComparison.Ordinal));
+
+        async Task<string> Run(string path) => await (await Start("one", $"{Problem}file = '{path}'")).Content.ReadAsStringAsync(Cancellation);
+    }
+
+    [Fact]
+    public async Task ANewerRunCancelsTheOlderAndWorkIsLimited()
+    {
+        string endless = Example.Named("exercise-1-uzawa").Open("exercise-1-uzawa.toml").ReadText().Replace("= 1000", "= 1000000000", StringComparison.Ordinal);
+        using HttpResponseMessage first = await Start("one", endless), second = await Start("two", endless), third = await Start("three", endless), newer = await Start("one", endless);
+        Assert.Equal((HttpStatusCode.TooManyRequests, HttpStatusCode.OK), (third.StatusCode, newer.StatusCode));
+        Assert.Contains("nterrupted", await first.Content.ReadAsStringAsync(Cancellation), StringComparison.Ordinal);
+    }
+
+    [Theory]
+    [InlineData("upload?name=../a.csv", 1, HttpStatusCode.BadRequest)]
+    [InlineData("run", 3 << 20, HttpStatusCode.RequestEntityTooLarge)]
+    [InlineData("run", 5, HttpStatusCode.BadRequest)]
+    public async Task BadRequestsAreRefused(string route, int bytes, HttpStatusCode status)
+    {
+        using HttpRequestMessage request = Request(HttpMethod.Post, route);
+        request.Content = new ByteArrayContent(new byte[bytes]);
+        Assert.Equal(status, (await _client.SendAsync(request, Cancellation)).StatusCode);
+    }
+
+    [Theory]
+    [InlineData("[a]\nb = 1  # note\n", "a.b", "2e-7", "[a]\nb = 2e-07  # note\n")]
+    [InlineData("[a]\nb = 1\n[c]\n", "a.d", "x y", "[a]\nd = \"x y\"\nb = 1\n[c]\n")]
+    [InlineData("[a]\nb = 1\nc = 2\n", "a.b", "", "[a]\nc = 2\n")]
+    [InlineData("k = 1\n", "a.b", "true", "k = 1\n\n[a]\nb = true\n")]
+    [InlineData("[[a]]\nb = 1\n[[a]]\nb = 2\n", "a.2.b", "3", "[[a]]\nb = 1\n[[a]]\nb = 3\n")]
+    [InlineData("a = { ab = 1, b = 2 }\n", "a.b", "3", "a = { ab = 1, b = 3 }\n")]
+    [InlineData("[a]\nb = [1,\n 2]\n", "a.b", "3", "a = { b = 3 }\n")]
+    public void AControlIsWrittenIntoTheText(string text, string key, string value, string expected) => Assert.Equal(expected, TomlEditor.Set(text, "p.toml", key, value));
+
+    private HttpRequestMessage Request(HttpMethod method, string route) => new(method, $"{_server.Root}/api/{route}") { Headers = { { LabServer.TokenHeader, _server.Token } } };
+
+    private async Task<HttpResponseMessage> Start(string page, string text)
+    {
+        using HttpRequestMessage request = Request(HttpMethod.Post, $"run?page={page}");
+        request.Content = new StringContent(new JsonObject { ["text"] = text }.ToJsonString());
+        return await _client.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, Cancellation);
+    }
+}
