@@ -17,6 +17,9 @@ var suites = new Dictionary<string, Action<Bench>>
     ["radar"] = RadarBenchmarks.Speed,
     ["radar-days"] = RadarBenchmarks.Days,
     ["lab"] = bench => LabBenchmarks.Redraw(bench).GetAwaiter().GetResult(),
+    ["opencl"] = _ => ScaleBenchmarks.Device(),
+    ["sweeps"] = ScaleBenchmarks.Sweeps,
+    ["growth"] = ScaleBenchmarks.Growth,
 };
 if (args.Except(suites.Keys).FirstOrDefault() is { } unknown)
 {

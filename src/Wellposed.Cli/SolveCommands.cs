@@ -1,4 +1,6 @@
 using System.CommandLine;
+using Wellposed.Cli.Cluster;
+using Wellposed.Formats;
 using Wellposed.Jobs;
 using Wellposed.Jobs.Problems;
 using Wellposed.Jobs.Reports;
@@ -6,14 +8,20 @@ using Wellposed.Jobs.Results;
 
 namespace Wellposed.Cli;
 
+/// <summary>A job, and what a command does with it.</summary>
+/// <param name="Job">Stands for the work in the results.</param>
+/// <param name="Solve">Does it.</param>
+/// <param name="Divides">Whether it is made of tasks that a cluster can do.</param>
+internal sealed record Work(Job Job, Func<JobContext, Outcome> Solve, bool Divides);
+
 /// <summary><c>run</c>, <c>simulate</c> and <c>check</c>.</summary>
 internal static class SolveCommands
 {
     public static Command Run(Terminal terminal, CancellationToken cancellation) =>
-        Solving(new Command("run", "Solve a problem and write its results and report."), "results", terminal, (_, load) => load([]) is var job ? (job, job.Run) : default, cancellation);
+        Solving(new Command("run", "Solve a problem and write its results and report."), "results", terminal, (_, load) => load([]) is var job ? new(job, job.Run, job.Kind.Divides(job.Problem)) : null!, cancellation);
 
     public static Command Simulate(Terminal terminal, CancellationToken cancellation) =>
-        Solving(new Command("simulate", "Solve the forward problem only: make data from [truth]."), "simulated", terminal, (_, load) => load([]) is var job ? (job, job.Simulate) : default, cancellation);
+        Solving(new Command("simulate", "Solve the forward problem only: make data from [truth]."), "simulated", terminal, (_, load) => load([]) is var job ? new(job, job.Simulate, false) : null!, cancellation);
 
     public static Command Check(Terminal terminal)
     {
@@ -31,26 +39,36 @@ internal static class SolveCommands
         return command;
     }
 
-    /// <summary>Gives a command the shared arguments, and has it solve what <paramref name="prepare"/> returns and write the outcome.</summary>
-    public static Command Solving(
-        Command command, string suffix, Terminal terminal,
-        Func<ParseResult, Func<IReadOnlyList<Override>, Job>, (Job Job, Func<JobContext, Outcome> Solve)> prepare, CancellationToken cancellation)
+    /// <summary>Gives a command the shared arguments, and has it do what <paramref name="prepare"/> returns and write the outcome.</summary>
+    public static Command Solving(Command command, string suffix, Terminal terminal, Func<ParseResult, Func<IReadOnlyList<Override>, Job>, Work> prepare, CancellationToken cancellation)
     {
-        var arguments = new JobArguments();
+        (var arguments, var cluster) = (new JobArguments(), new ClusterArguments());
         command.Add(arguments.File);
-        Array.ForEach<Option>([arguments.Out, arguments.Set, arguments.Threads, arguments.Quiet], command.Add);
+        Array.ForEach([arguments.Out, arguments.Set, arguments.Threads, arguments.Device, arguments.Quiet, .. command.Name == "simulate" ? [] : cluster.All], command.Add);
         command.SetAction(parsed =>
         {
             (int threads, bool quiet, string folder) = (arguments.ThreadCount(parsed), parsed.GetValue(arguments.Quiet), arguments.Folder(parsed, suffix));
-            (Job job, Func<JobContext, Outcome> solve) = prepare(parsed, arguments.Loader(parsed));
-            StagedFiles.RequireWritable(folder);
-            Outcome outcome;
-            using (ProgressDisplay? progress = quiet ? null : new ProgressDisplay(terminal))
+            Work work = prepare(parsed, arguments.Loader(parsed));
+            if (cluster.Submits(parsed) && !work.Divides)
             {
-                outcome = solve(new JobContext(threads, progress, cancellation) { Folder = folder, Input = terminal.Input });
+                throw new InputException(new Place("--on slurm"), "This run does not divide. Sweeps do, as do an ODE fit's starts, profiles and bootstrap, and radar files.");
             }
 
-            Summary.Write(terminal, outcome, ResultFolder.Write(folder, job, outcome, threads), quiet);
+            StagedFiles.RequireWritable(folder);
+            Outcome outcome;
+            using (ChosenDevice? device = cluster.Submits(parsed) ? null : ChosenDevice.Open(parsed.GetValue(arguments.Device), work.Job))
+            using (ProgressDisplay? progress = quiet ? null : new ProgressDisplay(terminal))
+            {
+                outcome = work.Solve(new JobContext(threads, progress, cancellation)
+                {
+                    Folder = cluster.WritesResults(parsed) ? folder : null,
+                    Input = terminal.Input,
+                    Runner = cluster.Runner(parsed, work.Job, folder, terminal, progress),
+                    DirectSum = device is null ? null : device.CreateOperator,
+                });
+            }
+
+            Summary.Write(terminal, outcome, cluster.WritesResults(parsed) ? ResultFolder.Write(folder, work.Job, outcome, threads) : throw new EarlyExit("No task is missing, so there is nothing to submit.\n", ExitCode.Usable), quiet);
             return ExitCode.Of(outcome.Status);
         });
         return command;

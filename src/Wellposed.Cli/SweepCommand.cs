@@ -15,7 +15,7 @@ internal static class SweepCommand
         return SolveCommands.Solving(command, "sweep", terminal, (parsed, load) =>
         {
             var sweep = new Sweep(load, [.. parsed.GetValue(vary)!.Select(Variation.Parse)], parsed.GetValue(together));
-            return (sweep.First, context => sweep.Run(context, parsed.GetValue(plot) ?? []));
+            return new Work(sweep.First, context => sweep.Run(context, parsed.GetValue(plot) ?? []), Divides: true);
         }, cancellation);
     }
 }

@@ -16,6 +16,9 @@ internal interface IKind
     /// <summary>Says what was understood, and solves nothing.</summary>
     IReadOnlyList<Fact> Check(ProblemFile problem);
 
+    /// <summary>Whether a run is made of tasks that a cluster can do.</summary>
+    bool Divides(ProblemFile problem) => false;
+
     Outcome Run(ProblemFile problem, JobContext context);
 
     /// <summary>Makes data from <c>[truth]</c>.</summary>
@@ -36,6 +39,9 @@ internal sealed record JobContext(int Threads = 0, IProgress<SolverProgress>? Pr
 
     /// <summary>Is told, before solving, how to draw the solver's progress.</summary>
     public Action<Func<SolverProgress, IEnumerable<Figure>>>? Watch { get; init; }
+
+    /// <summary>Makes the gravity or magnetic operator on a device; null for the processor.</summary>
+    public Func<Wellposed.Potential.InterfaceModel, INonlinearOperator>? DirectSum { get; init; }
 
     /// <summary>Where work that divides is done; null for this process.</summary>
     public Numerics.ITaskRunner? Runner { get; init; }

@@ -21,6 +21,7 @@ public partial class ArchitectureTests
     [Theory]
     [InlineData("Wellposed", "")]
     [InlineData("Wellposed.Formats", "Wellposed")]
+    [InlineData("Wellposed.OpenCL", "Wellposed")]
     [InlineData("Wellposed.Jobs", "Wellposed Wellposed.Formats Wellposed.OpenCL")]
     [InlineData("Wellposed.Cli", "Wellposed.Jobs Wellposed.OpenCL")]
     public void ProjectsReferOnlyDownwards(string project, string allowed) => Assert.All(

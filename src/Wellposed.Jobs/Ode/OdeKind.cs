@@ -42,6 +42,8 @@ internal sealed class OdeKind : IKind
         return facts;
     }
 
+    public bool Divides(ProblemFile problem) => problem["method"].Choice("name") is "auto" or "multistart" || problem["analysis"].Keys.Any(key => key != "combinations");
+
     public Outcome Run(ProblemFile problem, JobContext context)
     {
         var setup = new OdeSetup(problem, makeData: false);

@@ -46,6 +46,8 @@ internal sealed class PotentialKind(PotentialField field) : IKind
         var setup = new PotentialSetup(problem, field);
         double[] data = setup.Measured ?? setup.MakeData(setup.TrueFields(ForwardAccuracy, context));
         InterfaceInversionOptions options = Options(problem, setup, data, context.Threads);
+        options = options with { Operator = options.Operator with { DirectSum = context.DirectSum } };
+        problem.Warnings.AddRange(context.DirectSum is not null && setup.Model.Stations is null ? ["These data lie on a grid, where the FFT without --device is far faster."] : []);
         var files = new GridFiles(setup, problem["output"].Choice<GridFormat>("grid"));
         context.Watch?.Invoke(progress => PotentialReport.Preview(setup.Model, progress.Estimate));
         (InterfaceResult result, double seconds) = Timed.Run(() => InterfaceInversion.Solve(setup.Model, data, options, context.Progress, context.Cancellation));

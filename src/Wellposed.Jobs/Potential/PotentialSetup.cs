@@ -61,7 +61,7 @@ internal sealed class PotentialSetup
         .. Model.Interfaces.Select((_, layer) =>
         {
             double[] field = new double[Model.StationCount];
-            Model.Only(layer).CreateOperator(new() { Tolerance = accuracy, Threads = context.Threads }, context.Cancellation).Apply(Layer(Truth!, layer), field);
+            Model.Only(layer).CreateOperator(new() { Tolerance = accuracy, Threads = context.Threads, DirectSum = context.DirectSum }, context.Cancellation).Apply(Layer(Truth!, layer), field);
             return field;
         }),
     ];

@@ -9,6 +9,7 @@ internal sealed class ProblemFile
 {
     private readonly Entry _root;
     private readonly List<InputFile> _inputs;
+    private readonly Dictionary<string, string> _present = [];
     private IReadOnlyList<Setting> _settings = [];
 
     public ProblemFile(InputFile file, Entry root, IFileSource files)
@@ -67,6 +68,20 @@ internal sealed class ProblemFile
     }
 
     public Stream OpenStream(string path, Place namedAt) => NamedAt(namedAt, () => Files.OpenStream(path));
+
+    /// <summary>Whether a file still has the digest that a kept result was made from. Each file is read once.</summary>
+    public bool IsUnchanged(string path, string sha256)
+    {
+        try
+        {
+            using Stream? stream = _present.ContainsKey(path) ? null : Files.OpenStream(path);
+            return sha256 == (stream is null ? _present[path] : _present[path] = Convert.ToHexStringLower(System.Security.Cryptography.SHA256.HashData(stream)));
+        }
+        catch (InputException)
+        {
+            return false;
+        }
+    }
 
     public IReadOnlyList<string> ChoicesFor(string key) => SettingFor(key)!.Choices;
 

@@ -29,6 +29,8 @@ internal sealed class RadarKind : IKind
         return [new("Data", setup.Files is [] ? "made from [truth]" : Wording.List(setup.Files)), new("Geometry", geometry.Describe()), remembered];
     }
 
+    public bool Divides(ProblemFile problem) => problem["data"].Texts("file") is [_, ..] files && !files.Contains("-");
+
     public Outcome Run(ProblemFile problem, JobContext context) => new RadarRun(problem, context).Run();
 
     public Outcome Simulate(ProblemFile problem, JobContext context)

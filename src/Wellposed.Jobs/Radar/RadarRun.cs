@@ -30,6 +30,11 @@ internal sealed class RadarRun(ProblemFile problem, JobContext context)
     public Outcome Run()
     {
         RadarOptions options = _setup.Options(context.Threads);
+        if (context.Runner is not null && options.Stream.Learn)
+        {
+            throw problem["memory"].Error("learn", "Files can be solved apart only if the memory does not learn from one for the next. Set memory.learn = false.");
+        }
+
         SyntheticDay? day = _setup.Files is [] ? new SyntheticDay(problem["truth"], _setup) : null;
         using ProfileReader? piped = _setup.Files.Contains("-") ? _setup.Open("-", context.Input) : null;
         RadarGeometry geometry = day?.Geometry ?? GeometryOf(_setup, piped);
@@ -90,16 +95,15 @@ internal sealed class RadarRun(ProblemFile problem, JobContext context)
     // With a memory that does not learn, files are independent, and each is a task.
     private void Divide(RadarGeometry geometry, RadarOptions options, ProfileTables tables)
     {
-        if (options.Stream.Learn || _setup.Files.Contains("-"))
-        {
-            throw problem["memory"].Error("learn", "Files can be solved apart only if the memory does not learn from one for the next. Set memory.learn = false.");
-        }
-
         var waiting = new Dictionary<int, string>();
         int next = 0;
         tables.Clear();
         _solving.Start();
-        new TaskBatch("files", _setup.Files.Length, SolveFile, Accept).Run(context.Runner, 1, context.Cancellation);
+        new TaskBatch("files", _setup.Files.Length, SolveFile, Accept)
+        {
+            Identity = string.Join('\n', _setup.Files),
+            IsCurrent = result => JsonNode.Parse(result) is JsonArray parts && problem.IsUnchanged((string)parts[4]!, (string)parts[3]!),
+        }.Run(context.Runner, 1, context.Cancellation);
         _solving.Stop();
 
         string? SolveFile(int file)
@@ -107,7 +111,7 @@ internal sealed class RadarRun(ProblemFile problem, JobContext context)
             using var own = new ProfileTables(null, geometry, "");
             new RadarRun(problem, context with { Folder = null }).PumpFile(_setup.Files[file], null, new RadarInversion(geometry, _setup.Memory(), options), own);
             return context.Cancellation.IsCancellationRequested ? null
-                : Json.Texts([.. ProfileTables.Names.Select((_, table) => string.Concat(own.Lines(table).Select(line => line + '\n'))), problem.Digests[_setup.Files[file]]]).ToJsonString();
+                : Json.Texts([.. ProfileTables.Names.Select((_, table) => string.Concat(own.Lines(table).Select(line => line + '\n'))), problem.Digests[_setup.Files[file]], _setup.Files[file]]).ToJsonString();
         }
 
         void Accept(int file, string result)

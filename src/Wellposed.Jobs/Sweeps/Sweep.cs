@@ -54,11 +54,15 @@ internal sealed class Sweep
         var table = new SweepTable(this);
         int finished = 0;
         int threadsEach = Math.Max(1, Workers.Count(context.Threads) / Count);
-        var batch = new TaskBatch("runs", Count, run => RunOne(run, new JobContext(threadsEach, null, context.Cancellation)), (run, row) =>
+        var batch = new TaskBatch("runs", Count, run => RunOne(run, new JobContext(threadsEach, null, context.Cancellation) { DirectSum = context.DirectSum }), (run, row) =>
         {
             table.Add(run, JsonNode.Parse(row)!.AsObject());
             context.Progress?.Report(new SolverProgress("runs", Interlocked.Increment(ref finished), Count, double.NaN, default));
-        });
+        })
+        {
+            Identity = string.Join('\n', [$"{_together}", .. Variations.SelectMany(variation => variation.Values.Prepend(variation.Name))]),
+            IsCurrent = row => JsonNode.Parse(row)!["inputs"]!.AsObject().All(input => First.Problem.IsUnchanged(input.Key, (string)input.Value!)),
+        };
         double seconds = Timed.Run(() =>
         {
             batch.Run(context.Runner, context.Threads, context.Cancellation);
@@ -76,9 +80,10 @@ internal sealed class Sweep
 
     private string? RunOne(int run, JobContext context)
     {
+        Job? job = null;
         try
         {
-            Outcome outcome = Load(run).Run(context);
+            Outcome outcome = (job = Load(run)).Run(context);
             IEnumerable<(string, JsonNode?)> numbers = Json.Leaves(outcome.Fields).Where(leaf => leaf.Value?.GetValueKind() is null or System.Text.Json.JsonValueKind.Number).Select(leaf => (leaf.Key, leaf.Value?.DeepClone()));
             return outcome.Status == SolverStatus.Interrupted ? null : Row(outcome.StatusWord, outcome.Status == SolverStatus.Converged ? outcome.Warnings : [outcome.StopReason, .. outcome.Warnings], [.. numbers, ("iterations", outcome.Iterations), ("seconds", outcome.Seconds)]);
         }
@@ -91,7 +96,7 @@ internal sealed class Sweep
             return null;
         }
 
-        static string Row(string status, IEnumerable<string> notes, IEnumerable<(string, JsonNode?)> numbers) =>
-            new JsonObject { ["status"] = status, ["notes"] = string.Join(' ', notes), ["numbers"] = Json.Object(numbers) }.ToJsonString();
+        string Row(string status, IEnumerable<string> notes, IEnumerable<(string, JsonNode?)> numbers) =>
+            new JsonObject { ["status"] = status, ["notes"] = string.Join(' ', notes), ["numbers"] = Json.Object(numbers), ["inputs"] = Json.Object(job?.Problem.AllDigests.Skip(1).Select(input => (input.Name, (JsonNode?)input.Sha256)) ?? []) }.ToJsonString();
     }
 }

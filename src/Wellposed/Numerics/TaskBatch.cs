@@ -3,7 +3,7 @@ namespace Wellposed.Numerics;
 /// <summary>Runs the tasks of a batch somewhere other than on this process's threads.</summary>
 internal interface ITaskRunner
 {
-    void Run(TaskBatch batch, CancellationToken cancellation);
+    void Run(TaskBatch batch, int threads, CancellationToken cancellation);
 }
 
 /// <summary>Independent tasks whose results are text, so that they can be run anywhere and kept.</summary>
@@ -13,11 +13,17 @@ internal interface ITaskRunner
 /// <param name="Accept">Takes a result, on any thread and in any order.</param>
 internal sealed record TaskBatch(string Name, int Count, Func<int, string?> Work, Action<int, string> Accept)
 {
+    /// <summary>Whatever the results depend on besides the problem and its inputs.</summary>
+    public string Identity { get; init; } = "";
+
+    /// <summary>Whether a kept result still holds, for tasks that read files of their own.</summary>
+    public Func<string, bool> IsCurrent { get; init; } = _ => true;
+
     public void Run(ITaskRunner? runner, int threads, CancellationToken cancellation)
     {
         if (runner is not null)
         {
-            runner.Run(this, cancellation);
+            runner.Run(this, threads, cancellation);
             return;
         }
 

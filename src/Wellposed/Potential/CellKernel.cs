@@ -19,6 +19,9 @@ internal sealed class CellKernel(InterfaceModel model)
     // The gravity kernel's derivative is minus the magnetic kernel, so three functions cover all four cases.
     private readonly int _order = model.Field == PotentialField.Gravity ? 0 : 1;
 
+    /// <summary>How far the closed form is used. The odd fraction keeps nodes off the border, where rounding could put one on either side.</summary>
+    public static double Reach(Lattice grid) => (NearCells + 0.0123) * Math.Max(grid.Dx, grid.Dy);
+
     /// <summary>The kernel for a row of cells.</summary>
     /// <param name="x">The first cell's offset east of the station; the others follow at the grid's spacing.</param>
     /// <param name="y">The row's offset north of the station.</param>
@@ -42,8 +45,7 @@ internal sealed class CellKernel(InterfaceModel model)
             tail[..(depths.Length - whole)].CopyTo(values[whole..]);
         }
 
-        // The odd fraction keeps nodes off the border, where rounding could put one on either side.
-        double near = (NearCells + 0.0123) * Math.Max(_dx, _dy);
+        double near = Reach(model.Grid);
         if (_prisms && Math.Abs(y) < near)
         {
             double last = Math.Min(depths.Length - 1, (near - x) / _dx);

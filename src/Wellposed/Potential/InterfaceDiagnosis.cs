@@ -22,9 +22,9 @@ internal static class InterfaceDiagnosis
             throw new ProblemException("interface", "Give every interface its own field, on the data's nodes and without blanks, or give none.");
         }
 
-        if (model.Stations is not null && (double)model.StationCount * model.UnknownCount > MostDirectPairs)
+        if (model.Stations is not null && options.Operator.DirectSum is null && (double)model.StationCount * model.UnknownCount > MostDirectPairs)
         {
-            throw new ProblemException("grid", $"{Wording.Count(model.StationCount, "station")} over {Wording.Count(model.UnknownCount, "cell")} are too many for the direct sum. Widen grid.dx, or grid the data.");
+            throw new ProblemException("grid", $"{Wording.Count(model.StationCount, "station")} over {Wording.Count(model.UnknownCount, "cell")} are too many for the direct sum. Widen grid.dx, grid the data, or use a device.");
         }
 
         if (model.Field == PotentialField.Magnetic && options.Classical?.Method is NewtonMethod.ComponentwiseNewton or NewtonMethod.ComponentwiseLevenbergMarquardt)

@@ -86,7 +86,8 @@ public sealed record InterfaceModel(PotentialField Field, Lattice Grid, IReadOnl
 
     /// <summary>The fast operator, or the direct sum if the stations need it.</summary>
     internal Solvers.INonlinearOperator CreateOperator(InterfaceOperatorOptions options, CancellationToken cancellation) =>
-        Stations is null ? new InterfaceOperator(this, options) : new DirectInterfaceOperator(this, options.Threads) { Cancellation = (double)StationCount * UnknownCount > 1e9 ? cancellation : default };
+        options.DirectSum is { } create ? create(this)
+        : Stations is null ? new InterfaceOperator(this, options) : new DirectInterfaceOperator(this, options.Threads) { Cancellation = (double)StationCount * UnknownCount > 1e9 ? cancellation : default };
 
     internal InterfaceModel Only(int layer) => this with { Interfaces = [Interfaces[layer]] };
 

@@ -16,6 +16,9 @@ public sealed record InterfaceOperatorOptions
 
     /// <summary>The number of threads; 0 uses all cores.</summary>
     public int Threads { get; init; }
+
+    /// <summary>Makes the operator that an inversion uses in place of its own, such as one on an OpenCL device.</summary>
+    public Func<InterfaceModel, INonlinearOperator>? DirectSum { get; init; }
 }
 
 /// <summary>

@@ -21,7 +21,6 @@ public sealed class StreamSolver<TProblem>
     private readonly List<Start> _given;
     private readonly ConcurrentBag<StartSearch<TProblem>> _idle = [];
     private readonly List<(Start Used, Start Found)> _lessons = [];
-    private long _solved;
     private int _sinceSelection;
 
     /// <summary>Prepares the starts.</summary>
@@ -46,7 +45,7 @@ public sealed class StreamSolver<TProblem>
         List<T> answers = [];
         while (answers.Count < measurements.Count && !cancellation.IsCancellationRequested)
         {
-            var block = new (T Answer, Start? Used, Start? Found)[Math.Min(measurements.Count - answers.Count, Block - (int)(_solved % Block))];
+            var block = new (T Answer, Start? Used, Start? Found)[Math.Min(measurements.Count - answers.Count, Block - (_sinceSelection % Block))];
             Workers.For(block.Length, _options.Threads, i => Use(search => block[i] = SolveOne(search, measurements[answers.Count + i], _sinceSelection + i, describe, cancellation)));
             if (cancellation.IsCancellationRequested)
             {
@@ -55,8 +54,8 @@ public sealed class StreamSolver<TProblem>
 
             answers.AddRange(block.Select(one => one.Answer));
             _lessons.AddRange(block.Where(one => one.Found is not null).Select(one => (one.Used!, one.Found!)));
-            (_solved, _sinceSelection) = (_solved + block.Length, _sinceSelection + block.Length);
-            if (_solved % Block == 0)
+            _sinceSelection += block.Length;
+            if (_sinceSelection % Block == 0)
             {
                 Learn();
                 if (_sinceSelection >= _options.SelectionPeriod)

@@ -35,6 +35,22 @@ internal static class Outside
         return output;
     }
 
+    /// <summary>Only the Slurm that <c>.ci/with-slurm</c> starts is used, never a real cluster.</summary>
+    public static void Slurm() => Require(Environment.GetEnvironmentVariable("WELLPOSED_TEST_SLURM") == "1", "not run under .ci/with-slurm");
+
+    public static OpenCL.OpenCLDevice Device()
+    {
+        try
+        {
+            return new OpenCL.OpenCLDevice();
+        }
+        catch (ProblemException failure)
+        {
+            Require(false, failure.Message);
+            throw;
+        }
+    }
+
     private static void Require(bool present, string reason)
     {
         Assert.False(!present && Environment.GetEnvironmentVariable("WELLPOSED_NO_SKIPS") == "1", reason);

@@ -16,7 +16,7 @@ const notify = (text) => Object.assign(byId("notice"), { textContent: text, hidd
 function showGallery() {
   const card = (hash, tag, title) => element("a", { className: "card", href: `#${hash}` }, element("small", {}, tag), title);
   const group = (heading, cards) => cards.length ? [element("h2", {}, heading), element("div", { className: "cards" }, ...cards)] : [];
-  const cardsOf = (belongs) => examples.filter(({ kind }) => belongs(kind)).map(({ example, kind, title }) => card(`example=${example}`, `${kind} · ${example}`, title));
+  const cardsOf = (belongs) => examples.filter(({ kind }) => belongs(kind)).map(({ example, kind, title }) => card(`example=${example}`, [...new Set([kind, example])].join(" · "), title));
   byId("cards").replaceChildren(
     ...group("Your problem", own ? [card("own", "file", own.name)] : []),
     ...group("Guided exercises", exercises.map(({ title }, i) => card(`exercise=${i + 1}`, `Exercise ${numerals[i]}`, title))),

@@ -1,0 +1,59 @@
+using System.Diagnostics;
+using Wellposed.Numerics;
+using Wellposed.OpenCL;
+using Wellposed.Potential;
+using Wellposed.Solvers;
+
+namespace Wellposed.Tests.Potential;
+
+public sealed class OpenCLTests : IDisposable
+{
+    private readonly Scratch _scratch = new();
+
+    public void Dispose() => _scratch.Dispose();
+
+    [Theory]
+    [InlineData(PotentialField.Gravity, CellShape.Prism)]
+    [InlineData(PotentialField.Gravity, CellShape.Line)]
+    [InlineData(PotentialField.Magnetic, CellShape.Prism)]
+    [InlineData(PotentialField.Magnetic, CellShape.Line)]
+    public void TheKernelsMatchTheProcessors(PotentialField field, CellShape cells)
+    {
+        using OpenCLDevice device = Outside.Device();
+        var random = new SeededRandom(1);
+        var model = new InterfaceModel(field, new Lattice(37, 29, 1, 1.5), [new(4, 200), new(9, -120)])
+        {
+            Cells = cells,
+            Stations = [.. Enumerable.Range(0, 101).Select(_ => new Station(random.Uniform(-5, 40), random.Uniform(0, 45), random.Uniform(0, 1)))],
+        };
+        (double[] depths, double[] x, double[] y) = (Array.ConvertAll(model.FlatDepths(), depth => depth + random.Uniform(-2, 2)), random.Normals(model.UnknownCount), random.Normals(101));
+        Assert.All(Products(device.CreateOperator(model)).Zip(Products(new DirectInterfaceOperator(model))), pair => Assert.InRange(Vectors.RelativeError(pair.First, pair.Second), 0, 1e-10));
+
+        double[][] Products(INonlinearOperator sum)
+        {
+            double[][] results = [new double[101], new double[101], new double[x.Length]];
+            sum.Apply(depths, results[0]);
+            sum.Derivative(depths).Apply(x, results[1]);
+            sum.Derivative(depths).ApplyAdjoint(y, results[2]);
+            return results;
+        }
+    }
+
+    [Fact]
+    public void AnInversionOnTheDeviceGivesTheSameSurface()
+    {
+        Outside.Device().Dispose();
+        ToolRun plain = _scratch.RunExample("run", "gravity", "grid={ nx = 25, ny = 27, dx = 4 }").Succeeds();
+        Assert.Equal(plain.Number("true_error"), Tool.Run("run", _scratch["problem.toml"], "--set", "grid={ nx = 25, ny = 27, dx = 4 }", "--device", "opencl").Succeeds().Warns("faster").Number("true_error"), 2e-3);
+    }
+
+    [Fact]
+    public void WithoutADriverAskingForADeviceSaysWhatIsMissing()
+    {
+        Assert.SkipUnless(OperatingSystem.IsLinux(), "Drivers are hidden by the loader of Linux.");
+        _scratch.RunExample("check", "gravity");
+        var start = new ProcessStartInfo(Tool.Executable, ["run", _scratch["problem.toml"], "--device", "opencl"]) { RedirectStandardError = true, Environment = { ["OCL_ICD_VENDORS"] = _scratch.Root } };
+        using Process process = Process.Start(start)!;
+        Assert.Contains("Install the driver", process.StandardError.ReadToEnd(), StringComparison.Ordinal);
+    }
+}
