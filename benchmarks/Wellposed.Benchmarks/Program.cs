@@ -21,6 +21,11 @@ var suites = new Dictionary<string, Action<Bench>>
     ["sweeps"] = ScaleBenchmarks.Sweeps,
     ["growth"] = ScaleBenchmarks.Growth,
 };
+if (args is ["fuzz", var seconds, .. var targets])
+{
+    return Fuzzer.Run(double.Parse(seconds, System.Globalization.CultureInfo.InvariantCulture), targets);
+}
+
 if (args.Except(suites.Keys).FirstOrDefault() is { } unknown)
 {
     Console.Error.WriteLine($"There is no suite '{unknown}'; there are {Wording.List(suites.Keys)}.");

@@ -4,6 +4,8 @@ OrderedDictionary<string, Action> examples = new()
 {
     ["ode"] = FitAnOde.Run,
     ["least-squares"] = OwnLeastSquares.Run,
+    ["linear"] = Sharpen.Run,
+    ["gravity"] = FindAnInterface.Run,
     ["stream"] = RingingBell.Run,
 };
 

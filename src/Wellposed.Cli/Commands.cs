@@ -31,12 +31,12 @@ internal static class Commands
 
             return parsed.Invoke(new InvocationConfiguration { Output = terminal.Output, Error = terminal.Error, EnableDefaultExceptionHandler = false });
         }
-        catch (Cluster.EarlyExit exit) when (exit.Code == ExitCode.Usable)
+        catch (EarlyExit exit) when (exit.Code == ExitCode.Usable)
         {
             terminal.Output.Write(exit.Message);
             return exit.Code;
         }
-        catch (Exception failure) when (failure is Cluster.EarlyExit or InputException or OperationCanceledException || Environment.GetEnvironmentVariable("WELLPOSED_TRACE") is null)
+        catch (Exception failure) when (failure is EarlyExit or InputException or OperationCanceledException || Environment.GetEnvironmentVariable("WELLPOSED_TRACE") is null)
         {
             (string message, int code) = Explain(failure);
             return Fail(message, code);
@@ -52,7 +52,7 @@ internal static class Commands
     public static (string Message, int Code) Explain(Exception failure) => failure switch
     {
         InputException => (failure.Message, ExitCode.BadInput),
-        Cluster.EarlyExit exit => (exit.Message, exit.Code),
+        EarlyExit exit => (exit.Message, exit.Code),
         OperationCanceledException => ("Interrupted before there was an answer.", ExitCode.Interrupted),
         OutOfMemoryException => ("The problem needs more memory than is available.", ExitCode.NotUsable),
         _ => ($"Wellposed itself failed ({failure.GetType().Name}: {failure.Message}). Set WELLPOSED_TRACE=1 for the details to report.", ExitCode.NotUsable),

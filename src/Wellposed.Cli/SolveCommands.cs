@@ -12,16 +12,21 @@ namespace Wellposed.Cli;
 /// <param name="Job">Stands for the work in the results.</param>
 /// <param name="Solve">Does it.</param>
 /// <param name="Divides">Whether it is made of tasks that a cluster can do.</param>
-internal sealed record Work(Job Job, Func<JobContext, Outcome> Solve, bool Divides);
+internal sealed record Work(Job Job, Func<JobContext, Outcome> Solve, bool Divides)
+{
+    public static Work Run(Job job) => new(job, job.Run, job.Kind.Divides(job.Problem));
+
+    public static Work Simulate(Job job) => new(job, job.Simulate, Divides: false);
+}
 
 /// <summary><c>run</c>, <c>simulate</c> and <c>check</c>.</summary>
 internal static class SolveCommands
 {
     public static Command Run(Terminal terminal, CancellationToken cancellation) =>
-        Solving(new Command("run", "Solve a problem and write its results and report."), "results", terminal, (_, load) => load([]) is var job ? new(job, job.Run, job.Kind.Divides(job.Problem)) : null!, cancellation);
+        Solving(new Command("run", "Solve a problem and write its results and report."), "results", terminal, (_, load) => Work.Run(load([])), cancellation);
 
     public static Command Simulate(Terminal terminal, CancellationToken cancellation) =>
-        Solving(new Command("simulate", "Solve the forward problem only: make data from [truth]."), "simulated", terminal, (_, load) => load([]) is var job ? new(job, job.Simulate, false) : null!, cancellation);
+        Solving(new Command("simulate", "Solve the forward problem only: make data from [truth]."), "simulated", terminal, (_, load) => Work.Simulate(load([])), cancellation);
 
     public static Command Check(Terminal terminal)
     {
@@ -68,7 +73,12 @@ internal static class SolveCommands
                 });
             }
 
-            Summary.Write(terminal, outcome, cluster.WritesResults(parsed) ? ResultFolder.Write(folder, work.Job, outcome, threads) : throw new EarlyExit("No task is missing, so there is nothing to submit.\n", ExitCode.Usable), quiet);
+            if (!cluster.WritesResults(parsed))
+            {
+                throw new EarlyExit("No task is missing, so there is nothing to submit.\n", ExitCode.Usable);
+            }
+
+            Summary.Write(terminal, outcome, ResultFolder.Write(folder, work.Job, outcome, threads), quiet);
             return ExitCode.Of(outcome.Status);
         });
         return command;

@@ -72,6 +72,11 @@ internal static class MatrixMarket
     {
         int count = Whole(words, int.MaxValue, "the number of entries");
         var entries = new List<(int, int, double)>(count <= words.Remaining / 3 ? count : throw words.Error($"the file is too short for {count} entries."));
+        if (Math.Max(rows, columns) > Math.Max(100_000, 100L * count))
+        {
+            throw words.Error($"{Wording.Count(count, "value")} cannot fill a matrix of {rows} × {columns}.");
+        }
+
         int side = 0;
         for (int k = 0; k < count; k++)
         {

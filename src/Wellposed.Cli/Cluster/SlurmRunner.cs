@@ -14,12 +14,6 @@ namespace Wellposed.Cli.Cluster;
 /// <param name="DryRun">Whether only to print the script.</param>
 internal sealed record SlurmRequest(string[] Directives, int MostJobs, string[] Command, bool Detach, bool DryRun);
 
-/// <summary>Ends a command before it has an outcome, with a message and an exit code.</summary>
-internal sealed class EarlyExit(string message, int code) : Exception(message)
-{
-    public int Code => code;
-}
-
 /// <summary>Has each batch's missing tasks done by one job array.</summary>
 internal sealed class SlurmRunner(SlurmRequest request, Job job, string results, Terminal terminal, IProgress<SolverProgress>? progress) : ITaskRunner
 {
@@ -37,7 +31,12 @@ internal sealed class SlurmRunner(SlurmRequest request, Job job, string results,
             // Looking again after the queue, since a job may have ended in between.
             string news = Slurm.Queued(name) is [var id, ..] ? $"Slurm job {id} is at work on the {batch.Name}; {folder.FinishedCount} of {batch.Count} are done."
                 : folder.Missing() is [_, ..] still ? Submit(name, folder, still, batch) : $"The {batch.Name} are done.";
-            terminal.Error.WriteLine(request.Detach ? throw new EarlyExit($"{news} Run the same command again to collect them.\n", ExitCode.Usable) : news);
+            if (request.Detach)
+            {
+                throw new EarlyExit($"{news} Run the same command again to collect them.\n", ExitCode.Usable);
+            }
+
+            terminal.Error.WriteLine(news);
             Wait(name, folder, batch, cancellation);
         }
 
@@ -107,24 +106,5 @@ internal sealed class SlurmRunner(SlurmRequest request, Job job, string results,
             exec {string.Join(' ', command.Select(Quote))} --share "{folder.Name}/$SLURM_ARRAY_TASK_ID/{elements}"
 
             """;
-    }
-}
-
-/// <summary>One element of an array: it reads the batches before its own, does every n-th planned task of that, and ends.</summary>
-internal sealed class ShareRunner(string batchFolder, int element, int elements, Job job, string results) : ITaskRunner
-{
-    public void Run(TaskBatch batch, int threads, CancellationToken cancellation)
-    {
-        var folder = new TaskFolder(results, job, batch);
-        if (folder.Name != batchFolder)
-        {
-            _ = folder.Collect() == batch.Count ? true : throw new EarlyExit("The problem or its inputs have changed since this job was submitted.", ExitCode.NotUsable);
-            return;
-        }
-
-        int[] own = [.. folder.Plan.Where((_, place) => place % elements == element)];
-        new TaskBatch(batch.Name, own.Length, place => batch.Work(own[place]), (place, result) => folder.Save(own[place], result)).Run(null, threads, cancellation);
-        cancellation.ThrowIfCancellationRequested();
-        throw new EarlyExit("", ExitCode.Usable);
     }
 }

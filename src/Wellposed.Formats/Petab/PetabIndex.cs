@@ -55,7 +55,10 @@ internal sealed class PetabIndex
             for (int depth = 0; parser.MoveNext();)
             {
                 depth += parser.Current!.NestingIncrease;
-                _ = depth > 20 || parser.Current is AnchorAlias ? throw new YamlException(parser.Current.Start, parser.Current.End, "Aliases and deep nesting are not supported.") : 0;
+                if (depth > 20 || parser.Current is AnchorAlias)
+                {
+                    throw new YamlException(parser.Current.Start, parser.Current.End, "Aliases and deep nesting are not supported.");
+                }
             }
 
             var stream = new YamlStream();

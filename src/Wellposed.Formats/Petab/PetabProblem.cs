@@ -8,6 +8,7 @@ namespace Wellposed.Formats.Petab;
 internal sealed class PetabProblem
 {
     private readonly SbmlModel _sbml;
+    private readonly List<string> _warnings;
     private readonly OrderedDictionary<string, PetabRow> _parameters;
     private readonly OrderedDictionary<string, PetabRow> _conditions;
     private readonly OrderedDictionary<string, PetabRow> _observables;
@@ -17,7 +18,7 @@ internal sealed class PetabProblem
         var index = new PetabIndex(yaml, open);
         PetabRow[] Rows(string key, params string[] required) => [.. index.Files(key).SelectMany(file => PetabRow.Read(file, warnings, required))];
         InputFile model = index.Files("sbml_files")[0];
-        (ModelFile, _sbml) = (model.Name, new SbmlModel(model));
+        (ModelFile, _sbml, _warnings) = (model.Name, new SbmlModel(model), warnings);
         _parameters = ById(Rows("parameter_file", "parameterId", "estimate"), row => row.Id("parameterId"));
         _conditions = ById(Rows("condition_files", "conditionId"), row => row["conditionId"]);
         _observables = ById(Rows("observable_files", "observableId", "observableFormula", "noiseFormula"), row => row["observableId"]);
@@ -28,7 +29,7 @@ internal sealed class PetabProblem
         }
 
         Groups = [.. Measurements.GroupBy(row => (row["observableId"], ConditionOf(row), Shape(row, "observableParameters"), Shape(row, "noiseParameters"))).Select(group => group.ToArray())];
-        Problem = new OdeProblem(Without(_sbml.Model, _parameters.Keys))
+        Problem = new OdeProblem(ModelWithoutParameters())
         {
             Initial = _sbml.Initial,
             Parameters = [.. _parameters.Values.Select(row => PetabParameters.Read(row, startAtNominal))],
@@ -40,6 +41,7 @@ internal sealed class PetabProblem
             ],
             Observables = [.. Groups.Select(ReadObservable)],
         };
+        Problem = Problem with { Conditions = WithoutIdle(Problem) };
 
         static string Shape(PetabRow row, string column) => string.Join(';', row.Items(column).Select(item => PetabRow.AsNumber(item) is null ? item : "#"));
     }
@@ -62,13 +64,16 @@ internal sealed class PetabProblem
     }
 
     // The parameter table replaces the model's values and initial assignments.
-    private static OdeModel Without(OdeModel model, ICollection<string> names) => new(model.Text, [.. model.Definitions.Where(line => !names.Contains(line.Name.Text)), .. model.Rates]);
+    private OdeModel ModelWithoutParameters() => new(_sbml.Model.Text, [.. _sbml.Model.Definitions.Where(line => !_parameters.ContainsKey(line.Name.Text)), .. _sbml.Model.Rates]);
 
     private string ConditionOf(PetabRow row)
     {
         foreach (string column in (string[])["simulationConditionId", .. row["preequilibrationConditionId"] is "" ? [] : (string[])["preequilibrationConditionId"]])
         {
-            _ = _conditions.ContainsKey(row[column]) ? true : throw row.Error($"the condition '{row[column]}' is not in the condition table.{Wording.DidYouMean(row[column], _conditions.Keys)}");
+            if (!_conditions.ContainsKey(row[column]))
+            {
+                throw row.Error($"the condition '{row[column]}' is not in the condition table.{Wording.DidYouMean(row[column], _conditions.Keys)}");
+            }
         }
 
         return row["preequilibrationConditionId"] is [_, ..] before ? $"{row["simulationConditionId"]} after {before}" : row["simulationConditionId"];
@@ -78,6 +83,15 @@ internal sealed class PetabProblem
         : SbmlModel.Name(text) is var name && (_parameters.ContainsKey(name) || _sbml.Declares(name)) ? Formula.Parse(name)
         : throw row.Error($"'{text}' is neither a number nor a parameter.{Wording.DidYouMean(text, _parameters.Keys)}");
 
+    private bool IsInAFormula(string id) => _observables.Values.Any(one => $"{one["observableFormula"]} {one["noiseFormula"]}".Contains(id, StringComparison.Ordinal));
+
+    // A condition may set a parameter that only unmeasured observables use, or nothing at all.
+    private static Condition[] WithoutIdle(OdeProblem problem)
+    {
+        HashSet<string> used = NameResolver.Mentioned(problem);
+        return [.. problem.Conditions.Select(condition => condition with { Parameters = condition.Parameters.Where(pair => used.Contains(pair.Key)).ToDictionary() })];
+    }
+
     private Condition ReadCondition(string id, string name)
     {
         PetabRow row = _conditions[id];
@@ -86,13 +100,10 @@ internal sealed class PetabProblem
         {
             string target = SbmlModel.Name(column);
             string? fault = _sbml.HasRule(target) ? "is set by a rule of the model" : _parameters.ContainsKey(target) ? "is also in the parameter table"
-                : !_sbml.Declares(target) && !_observables.Values.Any(one => $"{one["observableFormula"]} {one["noiseFormula"]}".Contains(column, StringComparison.Ordinal)) ? "is not an id of the model or of an observable's formula" : null;
+                : !_sbml.Declares(target) && !IsInAFormula(column) ? "is not an id of the model or of an observable's formula" : null;
             (_sbml.Model.States.Contains(target) ? initial : parameters)[target] = fault is null ? Value(row, row[column]) : throw row.Error($"the column '{column}' {fault}.");
         }
 
-        // Whatever the model never uses needs no value.
-        IEnumerable<string> idle = parameters.Keys.Where(key => _sbml.Declares(key) && !_sbml.Model.Parameters.Contains(key) && !_sbml.Model.Definitions.Any(line => line.Name.Text == key) && !_sbml.Initial.Values.Any(value => value.Variables.Contains(key)));
-        idle.Where(key => !_observables.Values.Any(one => $"{one["observableFormula"]} {one["noiseFormula"]}".Contains(key, StringComparison.Ordinal))).ToList().ForEach(key => parameters.Remove(key));
         return new Condition(name) { Parameters = parameters, Initial = initial };
     }
 
@@ -102,9 +113,17 @@ internal sealed class PetabProblem
         PetabRow definition = _observables.GetValueOrDefault(id) ?? throw first.Error($"the observable '{id}' is not in the observable table.{Wording.DidYouMean(id, _observables.Keys)}");
         Dictionary<string, IReadOnlyList<double>> columns = [];
         Dictionary<string, Formula> meanings = ((string[])["t", "pi"]).Where(word => _sbml.Declares(SbmlModel.Name(word)) || _parameters.ContainsKey(SbmlModel.Name(word))).ToDictionary(word => word, word => Formula.Parse(SbmlModel.Name(word)));
-        _ = _sbml.Declares("time") || meanings.TryAdd("time", "t");
+        if (!_sbml.Declares("time"))
+        {
+            meanings["time"] = "t";
+        }
+
         Formula value = Read("observable");
-        _ = _sbml.Declares(id) || meanings.TryAdd(id, value);
+        if (!_sbml.Declares(id) && !_parameters.ContainsKey(id))
+        {
+            meanings[id] = value;
+        }
+
         Formula scale = Read("noise");
         (string transformation, bool laplace) = (definition.Choice("observableTransformation", "lin", "log", "log10"), definition.Choice("noiseDistribution", "normal", "laplace") == "laplace");
         double unit = transformation == "log10" ? Math.Log(10) : 1;
@@ -139,11 +158,22 @@ internal sealed class PetabProblem
                 foreach ((int k, string item) in (items.Length == wanted || wanted == 0 ? items[..wanted] : throw first.Error($"{kind}Parameters has {Wording.Count(items.Length, "value")}, and the formula of '{id}' needs {wanted}.")).Index())
                 {
                     string placeholder = $"{kind}Parameter{k + 1}_{id}";
-                    double[] numbers = [.. rows.Select(row => PetabRow.AsNumber(row.Items($"{kind}Parameters")[k]) ?? 0).ToArray()];
-                    _ = numbers.Distinct().Count() > 1 ? columns.TryAdd(placeholder, numbers) : meanings.TryAdd(placeholder, Value(first, item));
+                    double[] numbers = [.. rows.Select(row => PetabRow.AsNumber(row.Items($"{kind}Parameters")[k]) ?? 0)];
+                    if (numbers.Distinct().Count() > 1)
+                    {
+                        columns[placeholder] = numbers;
+                    }
+                    else
+                    {
+                        meanings[placeholder] = Value(first, item);
+                    }
                 }
 
-                _ = wanted == 0 && items is not [] ? throw first.Error($"{kind}Parameters is given, but the formula of '{id}' has no placeholder for it.") : 0;
+                if (wanted == 0 && items is not [])
+                {
+                    _warnings.Add($"{first.Place}: {kind}Parameters is given, but the formula of '{id}' has no placeholder for it.");
+                }
+
                 formula = formula.With(meanings);
                 return formula.Variables.FirstOrDefault(name => name != "t" && !_sbml.Declares(name) && !_parameters.ContainsKey(name) && !columns.ContainsKey(name) && _conditions[first["simulationConditionId"]][name] is "") is { } stranger
                     ? throw definition.Error($"{kind}Formula uses '{stranger}', which is not in the model, the parameter table or the condition.{Wording.DidYouMean(stranger, _sbml.Model.States.Concat(_parameters.Keys))}")

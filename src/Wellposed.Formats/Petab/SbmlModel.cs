@@ -35,7 +35,10 @@ internal sealed class SbmlModel
         foreach (XElement element in ((string[])["Compartments", "Species", "Parameters", "Reactions"]).SelectMany(list => List(_model, list)).Concat(references))
         {
             string id = _file.Required(element, "id");
-            _ = Lexer.IsName(id) && _declared.TryAdd(Name(id), element) ? true : throw _file.Error(element, $"the id '{id}' is used twice, or is not a valid id.");
+            if (!Lexer.IsName(id) || !_declared.TryAdd(Name(id), element))
+            {
+                throw _file.Error(element, $"the id '{id}' is used twice, or is not a valid id.");
+            }
         }
 
         Dictionary<string, XElement> functions = List(_model, "FunctionDefinitions").DistinctBy(function => _file.Required(function, "id"))
@@ -117,7 +120,10 @@ internal sealed class SbmlModel
                 "speciesReference" => Stated("stoichiometry") ?? _graph.One,
                 _ => Stated("value"),
             };
-            _ = stated is not null && _values.TryAdd(name, stated);
+            if (stated is not null)
+            {
+                _values[name] = stated;
+            }
         }
 
         foreach (XElement assignment in List(_model, "InitialAssignments"))

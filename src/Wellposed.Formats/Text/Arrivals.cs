@@ -10,7 +10,7 @@ internal sealed class Arrivals(Stream inner) : Stream
     public IncrementalHash Hash { get; } = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
 
     /// <summary>As much as is at hand, and 64 bytes at least unless the stream is shorter.</summary>
-    public byte[] Head => field ??= new byte[4096] is var head ? head[..inner.ReadAtLeast(head, 64, throwOnEndOfStream: false)] : [];
+    public byte[] Head => field ??= ReadHead();
 
     public override bool CanRead => true;
 
@@ -41,6 +41,12 @@ internal sealed class Arrivals(Stream inner) : Stream
     public override void SetLength(long value) => throw new NotSupportedException();
 
     public override void Write(byte[] buffer, int offset, int count) => throw new NotSupportedException();
+
+    private byte[] ReadHead()
+    {
+        byte[] head = new byte[4096];
+        return head[..inner.ReadAtLeast(head, 64, throwOnEndOfStream: false)];
+    }
 
     protected override void Dispose(bool disposing)
     {

@@ -118,14 +118,29 @@ internal sealed class InputFile
         source.Position = 0;
         try
         {
+            long length = UnpackedLength(source);
+            source.Position = 0;
             using var stream = new GZipStream(source, CompressionMode.Decompress);
-            ReadOnlyMemory<byte> bytes = ReadAll(name, stream, Math.Min(MaxBytes, 4L * packed.Length));
+            ReadOnlyMemory<byte> bytes = ReadAll(name, stream, length);
             return bytes.Span.EndsWith(seal) ? bytes[..^seal.Length] : throw new InvalidDataException();
         }
         catch (InvalidDataException)
         {
             throw new InputException(new Place(name), "the gzip file is damaged or cut short. Copy or pack it again.");
         }
+    }
+
+    // Counted first and not kept, so that a bloated archive takes no memory.
+    private static long UnpackedLength(Stream packed)
+    {
+        using var stream = new GZipStream(packed, CompressionMode.Decompress, leaveOpen: true);
+        (byte[] chunk, long length) = (new byte[1 << 16], 0);
+        for (int read; length <= MaxBytes && (read = stream.Read(chunk)) > 0;)
+        {
+            length += read;
+        }
+
+        return length;
     }
 
     private static string Suggestion(string path)

@@ -53,7 +53,7 @@ internal static class EquationReport
     private static Chart Solution(Equation equation, double[] estimate, IReadOnlyList<double> deviations)
     {
         (double[] nodes, double[] z) = (equation.Positions, estimate[..equation.Positions.Length]);
-        double[] Edge(double reach) => [.. z.Select((value, i) => (value + (reach * deviations[i])) is var edge ? equation.Problem.Bounds?.Clamp(i, edge) ?? edge : 0)];
+        double[] Edge(double reach) => [.. z.Select((value, i) => value + (reach * deviations[i])).Select((edge, i) => equation.Problem.Bounds?.Clamp(i, edge) ?? edge)];
         List<Series> series = deviations.Count > 0 ? [new("95% band", nodes, Edge(-1.96), SeriesStyle.Band) { Upper = Edge(1.96), Colour = 0 }] : [];
         series.Add(new("solution", nodes, z, nodes.Length <= 30 ? SeriesStyle.LineAndPoints : SeriesStyle.Line) { Colour = 0 });
         series.AddRange(equation.Truth is { } truth ? [new("truth", nodes, truth[..z.Length], SeriesStyle.Dashed) { Colour = 1 }] : []);

@@ -34,7 +34,7 @@ internal static class FredholmEquation
         (Section unknown, Section truth) = (problem["unknown"], problem["truth"]);
         EquationData? data = problem["data"].Has("file") ? EquationData.Read(problem["data"], placed: true) : null;
         DenseMatrix? table = !problem.Top.Has("kernel_file") ? null
-            : problem.Top.Has("kernel") ? throw problem.Top.Error("kernel", "Give kernel or kernel_file, not both.") : DenseMatrix.Of(EquationData.ReadMatrix(problem.Top, "kernel_file"));
+            : problem.Top.Has("kernel") ? throw problem.Top.Error("kernel", "Give kernel or kernel_file, not both.") : ReadKernel(problem.Top);
         bool logGrid = unknown.Choice("spacing") == "log";
         bool logMeasure = unknown.Choice("measure", logGrid ? "log" : "s") == "log";
         double[] s = Nodes(unknown, logGrid, logMeasure, table?.Columns ?? 101);
@@ -82,6 +82,10 @@ internal static class FredholmEquation
         return to <= from ? throw unknown.Wrong("to", "above unknown.from")
             : logGrid ? [from, .. Spacing.Even(Math.Log(from), Math.Log(to), points)[1..^1].Select(Math.Exp), to] : Spacing.Even(from, to, points);
     }
+
+    private static DenseMatrix ReadKernel(Section top) => EquationData.ReadMatrix(top, "kernel_file") is var kernel && (long)kernel.Rows * kernel.Columns <= MostEntries
+        ? DenseMatrix.Of(kernel)
+        : throw top.Error("kernel_file", "The kernel needs a matrix of more than 2 GB.");
 
     private static DenseMatrix Weighted(Section top, DenseMatrix kernel, int rows, double[] weights)
     {

@@ -125,7 +125,7 @@ internal sealed class PotentialSetup
     private Station[] Place(Stations stations, double height, Section data)
     {
         double scale = stations.Heights is not null && data.Choice("height_unit") == "m" ? 1e-3 : 1;
-        Station[] placed = [.. stations.X.Select((x, i) => Survey.ToKm(x, stations.Y[i]) is var km ? new Station(km.X, km.Y, (scale * stations.Heights?[i]) ?? height) : default)];
+        Station[] placed = [.. stations.X.Select((x, i) => Survey.ToKm(x, stations.Y[i])).Select((km, i) => new Station(km.X, km.Y, (scale * stations.Heights?[i]) ?? height))];
         (double least, double most) = Extremes.Of(Array.ConvertAll(placed, station => station.Height));
         return most - least < 15 && most < 2000 ? placed : throw data.Error("height", $"The heights run from {Wording.Show(least)} to {Wording.Show(most)} km. If they are in metres, set data.height_unit = \"m\".");
     }

@@ -20,7 +20,7 @@ internal sealed class TomlReader
             throw new InputException(new Place(fileName), $"A problem file may have at most {Wording.Count(LongestText, "character")}; keep data in files of their own.");
         }
 
-        DocumentSyntax document = SyntaxParser.Parse(text, fileName, validate: false);
+        DocumentSyntax document = Parse(text, new Place(fileName));
         if (document.Diagnostics.FirstOrDefault(message => message.Kind == DiagnosticMessageKind.Error) is { } error)
         {
             // TOML allows only Latin letters in bare keys, but a modeller who writes β = 0.5 means just that.
@@ -41,10 +41,22 @@ internal sealed class TomlReader
             return new Entry(number, place);
         }
 
-        DocumentSyntax document = SyntaxParser.Parse(TomlKeys.QuoteNonLatin("value = " + text), "", validate: false);
+        DocumentSyntax document = Parse(TomlKeys.QuoteNonLatin("value = " + text), place);
         return document.HasErrors || document.KeyValues.ChildrenCount != 1 || document.Tables.ChildrenCount > 0
             ? new Entry(text, place)
             : new TomlReader(_ => place).Convert(document, place).Child("value")! with { TextStart = null };
+    }
+
+    private static DocumentSyntax Parse(string text, Place place)
+    {
+        try
+        {
+            return SyntaxParser.Parse(text, place.File, validate: false);
+        }
+        catch (Tomlyn.TomlException)
+        {
+            throw new InputException(place, "Lists or tables are nested too deeply.");
+        }
     }
 
     private static string[] Names(KeySyntax key) =>

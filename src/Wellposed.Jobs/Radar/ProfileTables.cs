@@ -124,9 +124,12 @@ internal sealed class ProfileTables : IDisposable
     public void Flush() => Array.ForEach([2, 1, 0], i => _writers[i].Flush());
 
     /// <summary>The cells of each row of a table, of which only the time can hold a comma.</summary>
-    public IEnumerable<string[]> Read(int table) => Lines(table).Select(line => line.Split(',') is var cells && cells.Length - (table == 0 ? Columns.Length : Heights.Length + 1) is var extra
-        ? [string.Join(',', cells[..(extra + 1)]).Trim('"'), .. cells[(extra + 1)..]]
-        : Array.Empty<string>());
+    public IEnumerable<string[]> Read(int table) => Lines(table).Select(line => line.Split(',')).Select(string[] (cells) =>
+    {
+        int others = table == 0 ? Columns.Length - 1 : Heights.Length;
+        return cells.Length > others ? [string.Join(',', cells[..^others]).Trim('"'), .. cells[^others..]]
+            : throw new InputException(new Place(Names[table]), $"a row is cut short, so the run cannot be resumed. Delete {Marker} to start afresh.");
+    });
 
     public IEnumerable<string> Lines(int table)
     {

@@ -49,7 +49,7 @@ internal sealed class RadarSetup(ProblemFile problem)
             Smoothing = method.Number("smoothing", 3, Allowed.Positive),
             Stream = new StreamOptions
             {
-                Pattern = method.Choice("local") switch { "simplex" => Pattern.Simplex, "orthoplex" => Pattern.Orthoplex, _ => null },
+                Pattern = method.Choice("local") switch { "simplex" => SimplexPattern.Simplex, "orthoplex" => SimplexPattern.Orthoplex, _ => null },
                 BaseTries = method.Whole("starts", 8, 1, 10_000),
                 MaxIterations = (int?)method.OptionalNumber("max_iterations", Allowed.Whole(1, int.MaxValue)),
                 Seed = method.Seed(),

@@ -93,8 +93,6 @@ internal sealed class SyntheticDay
                 csv.EndRow();
             }
         }),
-        Array.ConvertAll(_times, Peak) is var peaks
-            ? OutputFile.Columns("truth.csv", ("time", _times), ("nmf2", [.. peaks.Select(peak => peak.Density)]), ("hmf2", [.. peaks.Select(peak => peak.Height)]), ("tec", [.. peaks.Select(peak => peak.Content)]))
-            : null!,
+        OutputFile.Rows("truth.csv", ["time", "nmf2", "hmf2", "tec"], _times.Zip(_times.Select(Peak), (time, peak) => new object[] { time, peak.Density, peak.Height, peak.Content })),
     ];
 }

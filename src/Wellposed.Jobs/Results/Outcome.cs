@@ -1,6 +1,4 @@
-using System.Text;
 using System.Text.Json.Nodes;
-using Wellposed.Formats.Tables;
 using Wellposed.Jobs.Reports;
 using Wellposed.Solvers;
 
@@ -41,55 +39,4 @@ internal sealed record Outcome(SolverStatus Status, string StopReason, Report Re
     public static Outcome Failure(SolverResult result, double seconds) => Of(result, seconds, new Report("No answer was found."));
 
     public static Outcome Simulated(double seconds, Report report) => new(SolverStatus.Converged, "The forward problem was solved.", report) { Seconds = seconds };
-}
-
-/// <summary>A file of a result.</summary>
-/// <param name="Name">Its path within the folder, with forward slashes.</param>
-/// <param name="Write">Writes its content.</param>
-internal sealed record OutputFile(string Name, Action<Stream> Write)
-{
-    public static OutputFile Text(string name, string text) => new(name, stream => stream.Write(Encoding.UTF8.GetBytes(text)));
-
-    public static OutputFile Csv(string name, IEnumerable<string> header, Action<CsvWriter> writeRows) => new(name, stream =>
-    {
-        using var csv = new CsvWriter(stream);
-        csv.Header(header);
-        writeRows(csv);
-    });
-
-    /// <summary>A CSV file whose cells are numbers or text.</summary>
-    public static OutputFile Rows(string name, IEnumerable<string> header, IEnumerable<IEnumerable<object>> rows) => Csv(name, header, csv =>
-    {
-        foreach (IEnumerable<object> row in rows)
-        {
-            foreach (object cell in row)
-            {
-                if (cell is double number)
-                {
-                    csv.Cell(number);
-                }
-                else
-                {
-                    csv.Cell((string)cell);
-                }
-            }
-
-            csv.EndRow();
-        }
-    });
-
-    /// <summary>A CSV file of numbers, from columns of equal length.</summary>
-    public static OutputFile Columns(string name, params IReadOnlyList<(string Name, IReadOnlyList<double> Values)> columns) =>
-        Csv(name, columns.Select(column => column.Name), csv =>
-        {
-            for (int row = 0; row < columns[0].Values.Count; row++)
-            {
-                for (int column = 0; column < columns.Count; column++)
-                {
-                    csv.Cell(columns[column].Values[row]);
-                }
-
-                csv.EndRow();
-            }
-        });
 }

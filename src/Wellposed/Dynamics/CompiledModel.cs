@@ -112,6 +112,9 @@ internal sealed class CompiledModel
     /// <summary>(t, states then weights w, constants) to the derivatives of w·rates, or w·outputs, by the states, then by the constants.</summary>
     public (Kernel Rates, Kernel Outputs) AdjointKernels => _adjointKernels.Value;
 
+    /// <summary>Does now what would be done at first use.</summary>
+    public void CompileKernels() => _ = (RateKernel, OutputKernel);
+
     // The largest subexpressions that change with the unknowns, but not during a solve.
     private Node[] ConstantTerms(Node[] roots, Node[] others)
     {

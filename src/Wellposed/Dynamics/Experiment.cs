@@ -33,7 +33,7 @@ internal sealed record Experiment(string Name, CompiledModel Model, int[] Observ
         }
 
         var equilibria = new Dictionary<string, CompiledModel>();
-        return [.. problem.Observables.Select(observable => observable.Condition).Distinct().DefaultIfEmpty("").Select(name =>
+        Experiment[] all = [.. problem.Observables.Select(observable => observable.Condition).Distinct().DefaultIfEmpty("").Select(name =>
         {
             int[] own = [.. Enumerable.Range(0, problem.Observables.Count).Where(k => problem.Observables[k].Condition == name)];
             Condition condition = Named(name, own is [var first, ..] ? problem.Observables[first].Subject : "conditions");
@@ -41,6 +41,8 @@ internal sealed record Experiment(string Name, CompiledModel Model, int[] Observ
                 : equilibria.GetValueOrDefault(after) ?? (equilibria[after] = new CompiledModel(problem, Named(after, condition.Subject) with { Doses = [] }, [], unknowns, null));
             return new Experiment(name, new CompiledModel(problem, condition, [.. own.Select(k => problem.Observables[k])], unknowns, before), own);
         })];
+        Numerics.Workers.For(all.Length > 2 ? all.Length : 0, 0, e => all[e].Model.CompileKernels());
+        return all;
 
         Condition Named(string name, string subject) => problem.Conditions.FirstOrDefault(condition => condition.Name == name) ?? (name == "" ? new Condition("")
             : throw new ProblemException(subject, $"There is no condition '{name}'.{Wording.DidYouMean(name, problem.Conditions.Select(condition => condition.Name))}"));

@@ -33,7 +33,7 @@ internal sealed class FitDiagnosis(OdeSystem system, double dataSize)
         var uncertainty = new Uncertainty(jacobian, _rows, point.Length, cost, _noiseIsKnown, system.HidesSensitivities ? 1e-5 : 1e-8, system.Measurements.Length);
         residuals = [.. system.Measurements.OrderBy(measurement => measurement.Row).Select(measurement => system.Term(measurement, predicted).Standardized)];
         double[] natural = [.. jacobian.Select((slope, at) => slope / system.SearchSlope(at / _rows, fit.Estimate[at / _rows]))];
-        Combination[] combinations = Combinations.Find(natural, _rows, [.. system.Unknowns.Select(unknown => unknown.Name)], fit.Estimate, system.HidesSensitivities ? 1e-5 : 1e-7);
+        ParameterCombination[] combinations = Combinations.Find(natural, _rows, [.. system.Unknowns.Select(unknown => unknown.Name)], fit.Estimate, system.HidesSensitivities ? 1e-5 : 1e-7);
         ParameterEstimate[] parameters = [.. point.Select((coordinate, j) => Judge(j, coordinate, uncertainty, idle[j]))];
         return fit with
         {
@@ -49,7 +49,7 @@ internal sealed class FitDiagnosis(OdeSystem system, double dataSize)
 
     private static bool Appears(OdeSystem system, int unknown) => system.Experiments.Any(experiment => experiment.Model.Used.Contains(unknown));
 
-    private static string Describe(Combination tied) => $"The data cannot separate {Wording.List(tied.Parameters)}: they fix only {Wording.List(tied.Determined)}.";
+    private static string Describe(ParameterCombination tied) => $"The data cannot separate {Wording.List(tied.Parameters)}: they fix only {Wording.List(tied.Determined)}.";
 
     private static string NoEffect(string name, bool appears) =>
         $"{name} has no effect on the fit{(appears ? " here" : ": no equation or observable uses it")}, so its value means nothing. Fix it, or measure something that depends on it.";

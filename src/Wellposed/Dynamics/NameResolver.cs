@@ -29,11 +29,12 @@ internal sealed class NameResolver
             Admit(parameter, isRepeat: !given.Add(parameter.Name));
         }
 
+        HashSet<string> mentioned = Mentioned(problem);
         foreach ((string name, Formula value) in condition.Parameters)
         {
             string subject = $"{condition.Subject}.parameters.{name}";
             _free.Remove(name);
-            _definitions[name] = _definitions.ContainsKey(name) || (Mentioned(problem).Contains(name) && !model.States.Contains(name) && name != OdeModel.Time) ? value.About(subject)
+            _definitions[name] = _definitions.ContainsKey(name) || (mentioned.Contains(name) && !model.States.Contains(name) && name != OdeModel.Time) ? value.About(subject)
                 : throw new ProblemException(subject, $"The model has no parameter '{name}'.{Wording.DidYouMean(name, model.Parameters)}");
         }
 
@@ -56,7 +57,7 @@ internal sealed class NameResolver
         }
 
         RequireInitialValues();
-        RefuseMistypedParameters();
+        RefuseMistypedParameters(mentioned);
     }
 
     /// <summary>Parameters that are given, though no formula uses them.</summary>
@@ -65,7 +66,8 @@ internal sealed class NameResolver
     /// <summary>The names of the numbers that come with each measurement.</summary>
     public string[] Columns { get; }
 
-    private static HashSet<string> Mentioned(OdeProblem problem) =>
+    /// <summary>Every name that some formula of the problem uses.</summary>
+    public static HashSet<string> Mentioned(OdeProblem problem) =>
     [
         .. problem.Model.Parameters,
         .. problem.Model.Rates.Concat(problem.Model.Definitions).Select(line => line.Formula).Concat(problem.Parameters.OfType<Known>().Select(known => known.Value)).Concat(problem.Initial.Values)
@@ -165,10 +167,9 @@ internal sealed class NameResolver
     }
 
     // A mistyped name would otherwise leave the model's default in force without a word.
-    private void RefuseMistypedParameters()
+    private void RefuseMistypedParameters(HashSet<string> used)
     {
         string[] atDefault = [.. _problem.Model.Defaults.Keys.Except(_problem.Parameters.Select(parameter => parameter.Name))];
-        HashSet<string> used = Mentioned(_problem);
         foreach (Parameter parameter in _problem.Parameters.Where(parameter => !used.Contains(parameter.Name)))
         {
             if (_problem.Conditions.Count == 0 && Wording.DidYouMean(parameter.Name, atDefault) is [_, ..] hint)

@@ -149,7 +149,7 @@ public sealed class OdeFit
         if (_options.Local is LocalMethod.Simplex or LocalMethod.Orthoplex)
         {
             IObjective objective = _system.ResidualsAt(_rough).AsObjective();
-            var settings = new SimplexOptions { Pattern = _options.Local == LocalMethod.Simplex ? Pattern.Simplex : Pattern.Orthoplex, TargetValue = RoughTarget, Tolerance = 1e-7, MaxIterations = _options.MaxIterations ?? 20_000 };
+            var settings = new SimplexOptions { Pattern = _options.Local == LocalMethod.Simplex ? SimplexPattern.Simplex : SimplexPattern.Orthoplex, TargetValue = RoughTarget, Tolerance = 1e-7, MaxIterations = _options.MaxIterations ?? 20_000 };
             return (start, cancellation) => SimplexProcessor.Minimize(objective, start, settings, progress, cancellation);
         }
 

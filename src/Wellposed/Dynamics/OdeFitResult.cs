@@ -51,7 +51,7 @@ public sealed record OdeFitResult : SolverResult
     public double LogLikelihood { get; init; } = double.NaN;
 
     /// <summary>The groups of parameters that the data cannot separate.</summary>
-    public IReadOnlyList<Combination> Combinations { get; init; } = [];
+    public IReadOnlyList<ParameterCombination> Combinations { get; init; } = [];
 
     /// <summary>One for each parameter, if asked for.</summary>
     public IReadOnlyList<ParameterProfile> Profiles { get; init; } = [];

@@ -134,7 +134,11 @@ public sealed class OdeSystem
         bool sound = simulation.TryBegin(unknowns, times.DefaultIfEmpty(Problem.Start).Max(), sensitivities: false);
         foreach ((int k, double time) in times.Index().OrderBy(entry => entry.Item))
         {
-            sound = sound && simulation.TryAdvance(time) ? true : throw CannotIntegrate(simulation.Failure);
+            if (!sound || !simulation.TryAdvance(time))
+            {
+                throw CannotIntegrate(simulation.Failure);
+            }
+
             for (int i = 0; i < states.Length; i++)
             {
                 states[i][k] = simulation.State[i];

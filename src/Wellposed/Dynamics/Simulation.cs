@@ -177,7 +177,7 @@ internal sealed class Simulation
         (_stepper, _end.Solve, Stiff.LongestStep) = (Stiff, from + LongestSettling, double.PositiveInfinity);
         PlanStretch();
         _stepper.Restart(from + 1);
-        for (double span = Math.Max(1000, from - _system.Problem.Start), change = double.PositiveInfinity; span <= LongestSettling; span *= 10)
+        for (double first = Math.Max(1000, from - _system.Problem.Start), span = first; span <= LongestSettling; span *= 10)
         {
             _stepper.State.CopyTo(_state, 0);
             if (!TryReach(from + span))
@@ -186,8 +186,9 @@ internal sealed class Simulation
             }
 
             Vectors.Subtract(_state, _stepper.State, _jump);
-            (bool first, change) = (double.IsInfinity(change), _norm.Measure(_jump, _state, _stepper.State));
-            if (change <= threshold && !first)
+
+            // A state that dies away as a power of the time is at last judged against its peak.
+            if (span > first && _norm.Measure(_jump, span > 1e5 * first ? _norm.Peaks : _state, _stepper.State) <= threshold)
             {
                 return true;
             }

@@ -44,7 +44,7 @@ internal sealed class OptimalControl
         double[] times = Spacing.Even(0, problem.End, (4 * problem.Steps) + 1);
         Functional[] functionals = [problem.Cost, .. problem.Equalities, .. problem.Inequalities];
         _rates = [.. problem.Rates.Select(rate => Array.ConvertAll(times, new QuadraticFormula(rate, names, timed: true).LinearAt))];
-        _running = [.. functionals.Select((functional, k) => new QuadraticFormula(functional.Running, names, timed: true) is var formula ? Array.ConvertAll(times, t => IsEquality(k) ? formula.LinearAt(t) : formula.At(t)) : [])];
+        _running = [.. functionals.Select(functional => new QuadraticFormula(functional.Running, names, timed: true)).Select((formula, k) => Array.ConvertAll(times, t => IsEquality(k) ? formula.LinearAt(t) : formula.At(t)))];
         _final = [.. functionals.Select((functional, k) => new QuadraticFormula(functional.Final, problem.States, timed: true) is var formula && IsEquality(k) ? formula.LinearAt(problem.End) : formula.At(problem.End))];
         _maps = MapStates();
         QuadraticFunction[] parts = [.. functionals.Select((_, k) => Assemble(k))];
@@ -145,7 +145,11 @@ internal sealed class OptimalControl
 
             double[][] Moved(double[][] slopes, double length) => [.. now.Select((row, i) => Compose([1, length], [row, slopes[i]], 0))];
 
-            double[][] Rates(int quarter, double[][] states) => WithControls(states, half / 2) is var rows ? [.. _rates.Select(all => Compose(all[(2 * half) + quarter].Linear, rows, all[(2 * half) + quarter].Constant))] : [];
+            double[][] Rates(int quarter, double[][] states)
+            {
+                double[][] rows = WithControls(states, half / 2);
+                return [.. _rates.Select(all => all[(2 * half) + quarter]).Select(rate => Compose(rate.Linear, rows, rate.Constant))];
+            }
         }
 
         return Vectors.AllFinite([.. maps[^1].SelectMany(row => row)]) && _rates.Index().All(rate => rate.Item.All(at => _step * Math.Abs(at.Linear[rate.Index]) < 4)) ? [.. maps]

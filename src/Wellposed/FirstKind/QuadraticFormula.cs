@@ -33,7 +33,14 @@ internal sealed class QuadraticFormula
         _tape.Evaluate([.. linear, time], outputs, scratch);
         foreach ((int k, (int row, int column)) in _pairs.Index())
         {
-            _ = column < 0 ? linear[row] = outputs[k + 1] : hessian[(row * size) + column] = hessian[(column * size) + row] = outputs[k + 1];
+            if (column < 0)
+            {
+                linear[row] = outputs[k + 1];
+            }
+            else
+            {
+                hessian[(row * size) + column] = hessian[(column * size) + row] = outputs[k + 1];
+            }
         }
 
         var function = new QuadraticFunction(new DenseMatrix(size, size, hessian), linear, outputs[0], bounds);

@@ -3,7 +3,7 @@ using Wellposed.Numerics;
 namespace Wellposed.Solvers;
 
 /// <summary>The points around the centre that <see cref="SimplexProcessor"/> tries.</summary>
-public enum Pattern
+public enum SimplexPattern
 {
     /// <summary>The n + 1 vertices of a regular simplex.</summary>
     Simplex,
@@ -16,7 +16,7 @@ public enum Pattern
 public sealed record SimplexOptions
 {
     /// <summary>The points to try.</summary>
-    public Pattern Pattern { get; init; }
+    public SimplexPattern Pattern { get; init; }
 
     /// <summary>Each unknown's first step, in its own units; by default a tenth of its range or size.</summary>
     public IReadOnlyList<double>? Steps { get; init; }
@@ -50,7 +50,7 @@ public static class SimplexProcessor
         double[] steps = [.. options.Steps ?? centre.Select((value, j) => 0.1 * (double.IsFinite(box.Width(j)) ? box.Width(j) : box.TypicalSize(j, value)))];
         ArgumentOutOfRangeException.ThrowIfNotEqual(steps.Length, box.Count, nameof(options));
         (double[][] trials, double[] values, var workers) = (Array.ConvertAll(pattern, _ => new double[box.Count]), new double[pattern.Length], new Workers(copies.Count));
-        var log = new SolverLog(options.Pattern == Pattern.Simplex ? "simplex" : "orthoplex", options.MaxIterations, progress) { Evaluations = 1 };
+        var log = new SolverLog(options.Pattern == SimplexPattern.Simplex ? "simplex" : "orthoplex", options.MaxIterations, progress) { Evaluations = 1 };
         (double best, double share, Action<int> tryShare) = (copies[0].Evaluate(centre, []), 1, TryShare);
         for (long iteration = 0; double.IsFinite(best); iteration++)
         {
@@ -102,10 +102,10 @@ public static class SimplexProcessor
     }
 
     /// <summary>Unit vectors that sum to 0.</summary>
-    internal static double[][] Vertices(Pattern pattern, int n)
+    internal static double[][] Vertices(SimplexPattern pattern, int n)
     {
         (double own, double common) = (Math.Sqrt(1 + (1.0 / n)), (Math.Sqrt(n + 1) + 1) / Math.Pow(n, 1.5));
-        return [.. Enumerable.Range(0, pattern == Pattern.Simplex ? n + 1 : 2 * n).Select(k => Enumerable.Range(0, n).Select(j =>
-            pattern == Pattern.Orthoplex ? (j != k / 2 ? 0 : 1 - (2 * (k % 2))) : k == n ? 1 / Math.Sqrt(n) : (j == k ? own : 0) - common).ToArray())];
+        return [.. Enumerable.Range(0, pattern == SimplexPattern.Simplex ? n + 1 : 2 * n).Select(k => Enumerable.Range(0, n).Select(j =>
+            pattern == SimplexPattern.Orthoplex ? (j != k / 2 ? 0 : 1 - (2 * (k % 2))) : k == n ? 1 / Math.Sqrt(n) : (j == k ? own : 0) - common).ToArray())];
     }
 }

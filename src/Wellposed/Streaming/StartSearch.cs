@@ -113,7 +113,10 @@ internal sealed class StartSearch<TProblem>(TProblem problem, double[] steps, St
                 if (score > least)
                 {
                     _queue.Enqueue(store[i], score);
-                    _ = _queue.Count > count && _queue.TryDequeue(out _, out least);
+                    if (_queue.Count > count)
+                    {
+                        _queue.TryDequeue(out _, out least);
+                    }
                 }
             }
         }

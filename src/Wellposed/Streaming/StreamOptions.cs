@@ -6,7 +6,7 @@ namespace Wellposed.Streaming;
 public sealed record StreamOptions
 {
     /// <summary>A derivative-free descent in place of Levenberg-Marquardt.</summary>
-    public Pattern? Pattern { get; init; }
+    public SimplexPattern? Pattern { get; init; }
 
     /// <summary>The most iterations of one descent; by default 60, or 3000 for a pattern.</summary>
     public int? MaxIterations { get; init; }

@@ -15,15 +15,15 @@ public sealed class StreamingTests
     [InlineData(50)]
     public void TheSimplexIsRegularAndCentred(int size)
     {
-        double[][] vertices = SimplexProcessor.Vertices(Pattern.Simplex, size);
+        double[][] vertices = SimplexProcessor.Vertices(SimplexPattern.Simplex, size);
         Assert.All(Enumerable.Range(0, size), j => Assert.Equal(0, vertices.Sum(vertex => vertex[j]), 1e-13));
         Assert.All(vertices.SelectMany((one, i) => vertices[..i].Select(other => Vectors.Distance(one, other))), edge => Assert.Equal(Math.Sqrt(2 + (2.0 / size)), edge, 1e-13));
     }
 
     [Theory]
-    [InlineData(Pattern.Simplex)]
-    [InlineData(Pattern.Orthoplex)]
-    public void APatternFindsAMinimumOnAnyNumberOfThreads(Pattern pattern)
+    [InlineData(SimplexPattern.Simplex)]
+    [InlineData(SimplexPattern.Orthoplex)]
+    public void APatternFindsAMinimumOnAnyNumberOfThreads(SimplexPattern pattern)
     {
         var options = new SimplexOptions { Pattern = pattern };
         SolverResult alone = SimplexProcessor.Minimize(new Shift([1, -2, 3]).AsObjective(), [0, 0, 0], options, null, TestContext.Current.CancellationToken);

@@ -5,13 +5,13 @@ namespace Wellposed.Dynamics.Analysis;
 /// <summary>Parameters that the data cannot separate.</summary>
 /// <param name="Parameters">Their names.</param>
 /// <param name="Determined">The products or sums of them that the data do fix, as formulas; empty if none is that simple.</param>
-public sealed record Combination(IReadOnlyList<string> Parameters, IReadOnlyList<string> Determined);
+public sealed record ParameterCombination(IReadOnlyList<string> Parameters, IReadOnlyList<string> Determined);
 
 /// <summary>Reads combinations off the Jacobian's null space.</summary>
 internal static class Combinations
 {
     /// <summary>The Jacobian is by the unknowns themselves.</summary>
-    public static Combination[] Find(double[] jacobian, int rows, IReadOnlyList<string> names, double[] values, double tolerance)
+    public static ParameterCombination[] Find(double[] jacobian, int rows, IReadOnlyList<string> names, double[] values, double tolerance)
     {
         double[] norms = [.. values.Select((_, j) => Vectors.Norm(jacobian.AsSpan(j * rows, rows)))];
         int[] active = [.. Enumerable.Range(0, values.Length).Where(j => norms[j] > 0)];
@@ -27,7 +27,7 @@ internal static class Combinations
             groups.Add(involved);
         }
 
-        return [.. groups.Select(group => group.Order().ToArray()).OrderBy(group => group[0]).Select(group => new Combination(
+        return [.. groups.Select(group => group.Order().ToArray()).OrderBy(group => group[0]).Select(group => new ParameterCombination(
             [.. group.Select(a => names[active[a]])],
             [.. group.Except(pivots).Select(a => Invariant(a, product: true) ?? Invariant(a, product: false)).OfType<string>()]))];
 

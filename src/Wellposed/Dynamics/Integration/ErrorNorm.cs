@@ -16,6 +16,8 @@ internal sealed class ErrorNorm(RightHandSide rates)
     private readonly double[] _peaks = new double[rates.Layout.Count];
     private double _floor;
 
+    public ReadOnlySpan<double> Peaks => _peaks;
+
     public void Reset(ReadOnlySpan<double> state)
     {
         Array.Clear(_peaks);

@@ -28,9 +28,9 @@ public enum ProfileStatus
 /// <summary>A value and its standard error.</summary>
 /// <param name="Value">NaN if there is none.</param>
 /// <param name="Error">From the fit linearised with its penalty.</param>
-public readonly record struct Measured(double Value, double Error)
+public readonly record struct ValueWithError(double Value, double Error)
 {
-    internal static Measured None => new(double.NaN, double.NaN);
+    internal static ValueWithError None => new(double.NaN, double.NaN);
 }
 
 /// <summary>The ionosphere found from one power profile.</summary>
@@ -39,16 +39,16 @@ public readonly record struct Measured(double Value, double Error)
 public sealed record RadarProfile(ProfileStatus Status, StreamResult Search)
 {
     /// <summary>NmF2, m⁻³.</summary>
-    public Measured PeakDensity { get; init; } = Measured.None;
+    public ValueWithError PeakDensity { get; init; } = ValueWithError.None;
 
     /// <summary>hmF2, km.</summary>
-    public Measured PeakHeight { get; init; } = Measured.None;
+    public ValueWithError PeakHeight { get; init; } = ValueWithError.None;
 
     /// <summary>The electron content up to 1000 km or the last range, TECU.</summary>
-    public Measured Content { get; init; } = Measured.None;
+    public ValueWithError Content { get; init; } = ValueWithError.None;
 
     /// <summary>Te/Ti at the peak.</summary>
-    public Measured PeakTemperatureRatio { get; init; } = Measured.None;
+    public ValueWithError PeakTemperatureRatio { get; init; } = ValueWithError.None;
 
     /// <summary>The RMS residual over the noise.</summary>
     public double Misfit { get; init; } = double.NaN;
