@@ -80,7 +80,7 @@ internal static class OdeBenchmarks
     {
         OdeSystem system = compiled.With(new IntegratorOptions { Tolerance = tolerance });
         OdeFitResult? fit = null;
-        double seconds = Bench.Best(50, () => fit = OdeFit.Solve(system, new OdeFitOptions { Search = GlobalSearch.None }));
+        double seconds = Bench.Best(2000, () => fit = OdeFit.Solve(system, new OdeFitOptions { Search = GlobalSearch.None }));
         return (seconds, Miss(fit!.Estimate, truth));
     }
 

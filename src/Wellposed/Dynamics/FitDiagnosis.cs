@@ -32,8 +32,7 @@ internal sealed class FitDiagnosis(OdeSystem system, double dataSize)
         bool[] idle = [.. point.Select((_, j) => ClearIfIdle(jacobian.AsSpan(j * _rows, _rows), j, fit.Estimate[j]))];
         var uncertainty = new Uncertainty(jacobian, _rows, point.Length, cost, _noiseIsKnown, system.HidesSensitivities ? 1e-5 : 1e-8, system.Measurements.Length);
         residuals = [.. system.Measurements.OrderBy(measurement => measurement.Row).Select(measurement => system.Term(measurement, predicted).Standardized)];
-        double[] natural = [.. jacobian.Select((slope, at) => slope / system.SearchSlope(at / _rows, fit.Estimate[at / _rows]))];
-        ParameterCombination[] combinations = Combinations.Find(natural, _rows, [.. system.Unknowns.Select(unknown => unknown.Name)], fit.Estimate, system.HidesSensitivities ? 1e-5 : 1e-7);
+        ParameterCombination[] combinations = FindCombinations(jacobian, fit.Estimate, uncertainty);
         ParameterEstimate[] parameters = [.. point.Select((coordinate, j) => Judge(j, coordinate, uncertainty, idle[j]))];
         return fit with
         {
@@ -42,7 +41,7 @@ internal sealed class FitDiagnosis(OdeSystem system, double dataSize)
             Uncertainty = uncertainty,
             Residuals = residuals,
             Combinations = combinations,
-            LogLikelihood = system.Score(fit.Estimate).LogLikelihood,
+            LogLikelihood = system.ScoreRows(predicted).LogLikelihood,
             Warnings = [.. AboutParameters(parameters, uncertainty), .. combinations.Where(tied => tied.Determined.Count > 0).Select(Describe), .. fit.Warnings, .. AboutResiduals(residuals, Vectors.Dot(residuals, residuals), uncertainty), .. AboutTheProblem(system)],
         };
     }
@@ -65,6 +64,18 @@ internal sealed class FitDiagnosis(OdeSystem system, double dataSize)
         {
             yield return "Only some observables have a sigma, so the others are weighted as if theirs were 1.";
         }
+    }
+
+    private ParameterCombination[] FindCombinations(double[] jacobian, double[] values, Uncertainty uncertainty)
+    {
+        double tolerance = system.HidesSensitivities ? 1e-5 : 1e-7;
+        if (uncertainty.LeastSingularValue >= tolerance)
+        {
+            return [];
+        }
+
+        double[] natural = [.. jacobian.Select((slope, at) => slope / system.SearchSlope(at / _rows, values[at / _rows]))];
+        return Combinations.Find(natural, _rows, [.. system.Unknowns.Select(unknown => unknown.Name)], values, tolerance);
     }
 
     // A column at the level of the integration error is noise, which scaling would blow up into a direction.
@@ -133,7 +144,13 @@ internal sealed class FitDiagnosis(OdeSystem system, double dataSize)
     private IEnumerable<string> AboutResiduals(double[] residuals, double cost, Uncertainty uncertainty)
     {
         int freedom = uncertainty.DegreesOfFreedom;
-        if (_noiseIsKnown && freedom > 0 && Distributions.ChiSquareTail(cost, freedom) < 1e-3)
+        bool noiseIsFitted = system.Problem.Observables.Any(observable => observable.Scale?.Variables.Count > 0);
+        if (noiseIsFitted && residuals.Length > 1.5 * freedom)
+        {
+            yield return $"The noise is estimated along with many parameters, from only {Wording.Count(residuals.Length, "measurement")}. It comes out too small, and the intervals too narrow.";
+        }
+
+        if (_noiseIsKnown && !noiseIsFitted && freedom > 0 && Distributions.ChiSquareTail(cost, freedom) < 1e-3)
         {
             yield return $"The model misses the data by {Wording.Show(Math.Sqrt(cost / freedom), 2)} times the stated noise, so the model or the sigmas are wrong, and the error bars are too small.";
         }

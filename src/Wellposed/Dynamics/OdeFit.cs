@@ -156,7 +156,7 @@ public sealed class OdeFit
         // Most of the way down is made with cheap, coarse solves. Differences would drown in their error.
         bool twoStages = !_system.HidesSensitivities && _options.MaxIterations is null;
         (GaussNewtonModel coarse, GaussNewtonModel rough) = (new(_system.ResidualsAt(_coarse)), new(_system.ResidualsAt(_rough)));
-        IObjective fine = _system.ResidualsAt(_system.Integrator).AsObjective();
+        IObjective? fine = _options.Search == GlobalSearch.None ? null : _system.ResidualsAt(_system.Integrator).AsObjective();
         LevenbergMarquardtOptions first = Settings(_coarse) with { Tolerance = 1e-5, MaxIterations = 200 };
         LevenbergMarquardtOptions second = Settings(_rough) with { Tolerance = 1e-8, MaxIterations = _options.MaxIterations ?? 500 };
         return (start, cancellation) =>
@@ -168,7 +168,7 @@ public sealed class OdeFit
             result = near is null ? result : SolverLog.Chain(near, result);
 
             // Near a blow-up the error of integration can pass for a good fit, which a finer solve exposes.
-            double check = result.Status == SolverStatus.Failed ? result.Value : fine.Evaluate(result.Estimate, []);
+            double check = fine is null || result.Status == SolverStatus.Failed ? result.Value : fine.Evaluate(result.Estimate, []);
             return check <= result.Value + (0.01 * Math.Abs(result.Value)) + (1e-6 * _dataSize) ? result : result with { Value = check, Status = double.IsFinite(check) ? result.Status : SolverStatus.Failed };
         };
     }

@@ -111,10 +111,17 @@ public sealed class OdeSystem
     /// level, the likelihood is taken at the one that fits best.
     /// </summary>
     /// <exception cref="ProblemException">The model cannot be integrated.</exception>
-    public (double LogLikelihood, double ChiSquare) Score(ReadOnlySpan<double> unknowns)
+    public (double LogLikelihood, double ChiSquare) Score(ReadOnlySpan<double> unknowns) => ScoreRows(PredictRows(unknowns));
+
+    internal (double LogLikelihood, double ChiSquare) ScoreRows(double[] rows)
     {
-        double[] rows = PredictRows(unknowns);
-        (double deviance, double squares) = Measurements.Select(measurement => Term(measurement, rows)).Aggregate((0.0, 0.0), (sums, term) => (sums.Item1 + term.Deviance, sums.Item2 + (term.Standardized * term.Standardized)));
+        (double deviance, double squares) = (0, 0);
+        foreach (Measurement measurement in Measurements)
+        {
+            Likelihood term = Term(measurement, rows);
+            (deviance, squares) = (deviance + term.Deviance, squares + (term.Standardized * term.Standardized));
+        }
+
         return (-0.5 * (HasNoiseLevel ? deviance : deviance - squares + (Measurements.Length * (1 + Math.Log(squares / Measurements.Length)))), squares);
     }
 

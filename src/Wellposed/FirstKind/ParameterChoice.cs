@@ -26,7 +26,10 @@ internal sealed class ParameterChoice
         Trials = [.. candidates.Select(trial => new ParameterTrial(trial, Math.Sqrt(spectrum.SquaredResidual(trial) / spectrum.DataCount), spectrum.SolutionNorm(trial), Criterion(method, trial)))];
         double principled = Noise is { } level ? Discrepancy(Math.Max(level, NoiseFloor.Rounding(spectrum))) : 0;
         ParameterTrial[] rated = [.. Trials.Where(trial => double.IsFinite(trial.Criterion))];
-        Alpha = alpha ?? rated.MinBy(trial => trial.Criterion)?.Alpha ?? principled;
+
+        // A criterion often falls again towards an end of the range, where it means nothing.
+        IEnumerable<ParameterTrial> dips = rated.Where((trial, i) => i > 0 && i < rated.Length - 1 && trial.Criterion < Math.Min(rated[i - 1].Criterion, rated[i + 1].Criterion));
+        Alpha = alpha ?? (dips.MinBy(trial => trial.Criterion) ?? rated.MinBy(trial => trial.Criterion))?.Alpha ?? principled;
         if (alpha is null && Alpha > 0 && (rated.Length > 0 ? Alpha == rated[0].Alpha || Alpha == rated[^1].Alpha : Alpha > 0.99 * most))
         {
             Doubts.Add($"α lies at the {(Alpha > Math.Sqrt(least * most) ? "upper" : "lower")} edge of its search range: {(rated.Length > 0 ? "the rule found no optimum. Try \"auto\"" : "the data cannot be told from noise, so the answer is next to 0")}.");

@@ -23,6 +23,7 @@ public sealed class Uncertainty
         }
 
         var svd = Svd.Of(scaled, height, count);
+        LeastSingularValue = svd.Values.DefaultIfEmpty(1).Min();
         int rank = svd.Values.Count(value => value > rankTolerance);
         double[] covariance = new double[count * count];
         double[] freedom = new double[count];
@@ -52,6 +53,9 @@ public sealed class Uncertainty
 
     /// <summary>The number of residuals less the number of combinations of unknowns that they determine.</summary>
     public int DegreesOfFreedom { get; }
+
+    /// <summary>Of the Jacobian with its columns scaled to length 1.</summary>
+    internal double LeastSingularValue { get; }
 
     /// <summary>Half the width of a 95% interval, in standard errors.</summary>
     internal double Quantile { get; }

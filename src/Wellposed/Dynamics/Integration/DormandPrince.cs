@@ -128,6 +128,7 @@ internal sealed class DormandPrince(RightHandSide rates, ErrorNorm norm, Integra
             (rise, run) = (Math.Max(rise, Math.Abs(Stages[(6 * Rates.Capacity) + i] - Stages[(5 * Rates.Capacity) + i]) / size), Math.Max(run, Math.Abs(step * apart) / size));
         }
 
-        return step * rise > _stiffProduct * run;
+        // After many steps, less evidence will do.
+        return step * rise * Math.Min(2.5, 1 + (_steps / 200.0)) > _stiffProduct * run;
     }
 }

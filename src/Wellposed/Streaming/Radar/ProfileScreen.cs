@@ -90,14 +90,20 @@ internal sealed class ProfileScreen(int count)
         int last = Array.FindIndex(Weights, weight => weight > 0);
         for (int i = 0; i < count; i++)
         {
-            int found = 0;
+            (int found, int taken) = (0, 0);
             for (int k = Math.Max(0, i - 3); k < Math.Min(count, i + 4); k++)
             {
-                near[found] = Values[k];
+                // Sorted as they come, without branches.
+                double value = Weights[k] > 0 ? Values[k] : double.MaxValue;
+                for (int at = 0; at < taken; at++)
+                {
+                    (near[at], value) = (double.MinNative(near[at], value), double.MaxNative(near[at], value));
+                }
+
+                near[taken++] = value;
                 found += Weights[k] > 0 ? 1 : 0;
             }
 
-            near[..found].Sort();
             _smooth[i] = found > 0 ? near[found / 2] : i > 0 ? _smooth[i - 1] : Values[last];
         }
 
