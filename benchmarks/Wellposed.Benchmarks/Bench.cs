@@ -39,23 +39,30 @@ internal sealed class Bench : IDisposable
     public static string Data(string path) => Path.GetFullPath(Path.Combine(Root, "..", "shared", "data", path));
 
     /// <summary>Runs an example in this process, with some keys replaced.</summary>
-    public static Outcome RunExample(string name, params string[] settings) => Example.Named(name).Load([.. settings.Select(Override.Parse)]).Run(new JobContext());
+    public static Outcome RunExample(string name, params string[] settings) =>
+        Example.Named(name).Load([.. settings.Select(Override.Parse)]).Run(new JobContext());
 
     public static string Hardware()
     {
-        string? model = File.Exists("/proc/cpuinfo") ? File.ReadLines("/proc/cpuinfo").FirstOrDefault(line => line.StartsWith("model name", StringComparison.Ordinal)) : null;
+        string? model = File.Exists("/proc/cpuinfo")
+            ? File.ReadLines("/proc/cpuinfo").FirstOrDefault(line => line.StartsWith("model name", StringComparison.Ordinal))
+            : null;
         return $"{model?.Split(':')[1].Trim()}, {Environment.ProcessorCount} cores, {System.Numerics.Vector<double>.Count} doubles a vector, {RuntimeInformation.FrameworkDescription}";
     }
 
     /// <summary>The shortest of several timings, in seconds.</summary>
-    public static double Best(int repeats, Action work) => Enumerable.Range(0, repeats).Min(_ =>
-    {
-        long start = Stopwatch.GetTimestamp();
-        work();
-        return Stopwatch.GetElapsedTime(start).TotalSeconds;
-    });
+    public static double Best(int repeats, Action work) =>
+        Enumerable
+            .Range(0, repeats)
+            .Min(_ =>
+            {
+                long start = Stopwatch.GetTimestamp();
+                work();
+                return Stopwatch.GetElapsedTime(start).TotalSeconds;
+            });
 
-    public static double Median(IEnumerable<double> values) => values.Order().ToArray() is var sorted ? (sorted[(sorted.Length - 1) / 2] + sorted[sorted.Length / 2]) / 2 : 0;
+    public static double Median(IEnumerable<double> values) =>
+        values.Order().ToArray() is var sorted ? (sorted[(sorted.Length - 1) / 2] + sorted[sorted.Length / 2]) / 2 : 0;
 
     public static double[] Numbers(JsonNode? list) => [.. list!.AsArray().Select(item => (double)item!)];
 
@@ -70,7 +77,12 @@ internal sealed class Bench : IDisposable
     public ProgramRun Run(string program, params string[] arguments)
     {
         string memory = Path.Combine(Scratch, "peak-memory");
-        var info = new ProcessStartInfo("/usr/bin/time", ["-f", "%M", "-o", memory, program, .. arguments]) { WorkingDirectory = Scratch, RedirectStandardOutput = true, RedirectStandardError = true };
+        var info = new ProcessStartInfo("/usr/bin/time", ["-f", "%M", "-o", memory, program, .. arguments])
+        {
+            WorkingDirectory = Scratch,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
         long start = Stopwatch.GetTimestamp();
         using Process process = Process.Start(info)!;
         Task<string> errors = process.StandardError.ReadToEndAsync();
@@ -82,7 +94,8 @@ internal sealed class Bench : IDisposable
             : throw new InvalidOperationException($"{program} {string.Join(' ', arguments)} exited with {process.ExitCode}: {output}{errors.Result}");
     }
 
-    public ProgramRun Fastest(int repeats, string program, params string[] arguments) => Enumerable.Range(0, repeats).Select(_ => Run(program, arguments)).MinBy(run => run.Seconds)!;
+    public ProgramRun Fastest(int repeats, string program, params string[] arguments) =>
+        Enumerable.Range(0, repeats).Select(_ => Run(program, arguments)).MinBy(run => run.Seconds)!;
 
     public JsonNode Result(string folder) => JsonNode.Parse(File.ReadAllText(Path.Combine(Scratch, folder, "result.json")))!;
 

@@ -16,7 +16,19 @@ internal static class FitBenchmarks
             string path = Directory.GetFiles(Directory.GetDirectories(Bench.Data("ode/petab-benchmarks"), name + "*")[0], "*.yaml")[0];
             var setup = new OdeSetup(Job.Load(path).Problem, makeData: false);
             double nominal = setup.System.Score(setup.Petab!.Nominal).LogLikelihood;
-            ProgramRun run = bench.Run(bench.Tool, "run", path, "--out", "fit", "--set", "method.nominal_start=false", "--set", $"method.starts={Starts}", "--set", Bench.EveryStart);
+            ProgramRun run = bench.Run(
+                bench.Tool,
+                "run",
+                path,
+                "--out",
+                "fit",
+                "--set",
+                "method.nominal_start=false",
+                "--set",
+                $"method.starts={Starts}",
+                "--set",
+                Bench.EveryStart
+            );
             JsonNode result = bench.Result("fit");
             double[] values = [.. result["start_values"]!.AsArray().Select(value => (double?)value ?? double.PositiveInfinity)];
             double best = (double)result["log_likelihood"]!;
@@ -31,14 +43,48 @@ internal static class FitBenchmarks
     {
         Bench.Header("Case", "Parameter", "Linearised", "Profile", "Bootstrap");
         string[] influenza = ["data={}", "truth={ parameters = { beta = 1.67, gamma = 0.44 }, times = { from = 1, to = 14 }, noise = 15 }"];
-        foreach ((string label, string example, string[] settings) in new[] { ("`influenza`, 14 values", "influenza", influenza), ("`notifications`, Poisson", "notifications", ["observe.cases.noise=poisson", "analysis={}", "parameters.delta={ min = 0.05, max = 5 }", "truth.parameters={ beta = 1.1, delta = 0.7, boost = 1.5 }"]) })
+        foreach (
+            (string label, string example, string[] settings) in new[]
+            {
+                ("`influenza`, 14 values", "influenza", influenza),
+                (
+                    "`notifications`, Poisson",
+                    "notifications",
+                    [
+                        "observe.cases.noise=poisson",
+                        "analysis={}",
+                        "parameters.delta={ min = 0.05, max = 5 }",
+                        "truth.parameters={ beta = 1.1, delta = 0.7, boost = 1.5 }",
+                    ]
+                ),
+            }
+        )
         {
-            JsonObject[] fits = [.. Enumerable.Range(1, 500).Select(seed => Bench.RunExample(example, [.. settings, $"method.seed={seed}", "analysis.profiles=true", "analysis.bootstrap=200", "method.agreement=2"]).Fields["parameters"]!.AsObject())];
+            JsonObject[] fits =
+            [
+                .. Enumerable
+                    .Range(1, 500)
+                    .Select(seed =>
+                        Bench
+                            .RunExample(example, [.. settings, $"method.seed={seed}", "analysis.profiles=true", "analysis.bootstrap=200", "method.agreement=2"])
+                            .Fields["parameters"]!.AsObject()
+                    ),
+            ];
             foreach (string name in fits[0].Select(pair => pair.Key))
             {
                 Bench.Row(label, name, Share(node => node), Share(node => node["profile"]!), Share(node => node["bootstrap"]!));
 
-                string Share(Func<JsonNode, JsonNode> pick) => Wording.Percent(fits.Average(fit => pick(fit[name]!)["interval"] is var ends && (double)fit[name]!["truth"]! is var truth && !((double?)ends![0] > truth || (double?)ends[1] < truth) ? 1.0 : 0), 3);
+                string Share(Func<JsonNode, JsonNode> pick) =>
+                    Wording.Percent(
+                        fits.Average(fit =>
+                            pick(fit[name]!)["interval"] is var ends
+                            && (double)fit[name]!["truth"]! is var truth
+                            && !((double?)ends![0] > truth || (double?)ends[1] < truth)
+                                ? 1.0
+                                : 0
+                        ),
+                        3
+                    );
             }
         }
     }

@@ -18,7 +18,40 @@ namespace Wellposed.Benchmarks;
 internal static partial class Fuzzer
 {
     private static readonly string[] Words =
-        ["0", "-1", "1", "2", "3", "1e-300", "1e300", "0.5", "nan", "inf", "-inf", "2147483648", "\"\"", "[]", "{}", "\"", "\n", "\t", ",", ";", "(", ")", "[", "]", "=", "t", "true", "\"1%\"", "é", "<", "/>", "'"];
+    [
+        "0",
+        "-1",
+        "1",
+        "2",
+        "3",
+        "1e-300",
+        "1e300",
+        "0.5",
+        "nan",
+        "inf",
+        "-inf",
+        "2147483648",
+        "\"\"",
+        "[]",
+        "{}",
+        "\"",
+        "\n",
+        "\t",
+        ",",
+        ";",
+        "(",
+        ")",
+        "[",
+        "]",
+        "=",
+        "t",
+        "true",
+        "\"1%\"",
+        "é",
+        "<",
+        "/>",
+        "'",
+    ];
 
     public static int Run(double seconds, string[] names)
     {
@@ -92,38 +125,56 @@ internal static partial class Fuzzer
 
     private static IEnumerable<(string Name, byte[][] Seeds, Action<byte[]> Read)> Targets()
     {
-        byte[][] problems = [.. Example.All.Where(example => example.Name != "three-layers").Select(example => example.Open(example.ProblemName).Bytes.ToArray())];
+        byte[][] problems =
+        [
+            .. Example.All.Where(example => example.Name != "three-layers").Select(example => example.Open(example.ProblemName).Bytes.ToArray()),
+        ];
         yield return ("formula", Texts("x' = -k * x^2 + if(t < 3 and not y, sin(t), 2 ** -y)\ny = piecewise(1, x > 2, 3) # c\nz = min(a, 1.5e3; b)"), bytes =>
-            Parser.ParseStatements(Encoding.UTF8.GetString(bytes), "model").ForEach(line => Formula.Parse(line.Formula.Derivative("x").ToString())));
-        yield return ("table", Texts("# c\nday;\"n\";x\n1;2,5;NA\n2;3,5;1e3\n", "title\n\nt, y\n2020-01-02, 1.5D-03\n2020-01-03, \"1,234.5\"\nTotal, 3", "1 2 3\n4 5 6\n"), bytes => TableReader.Read(Named(bytes)).AllNumbers());
+            Parser.ParseStatements(Encoding.UTF8.GetString(bytes), "model").ForEach(line => Formula.Parse(line.Formula.Derivative("x").ToString()))
+        );
+        yield return (
+            "table",
+            Texts("# c\nday;\"n\";x\n1;2,5;NA\n2;3,5;1e3\n", "title\n\nt, y\n2020-01-02, 1.5D-03\n2020-01-03, \"1,234.5\"\nTotal, 3", "1 2 3\n4 5 6\n"),
+            bytes => TableReader.Read(Named(bytes)).AllNumbers()
+        );
         yield return ("grid", Files(Bench.Data("grids")), bytes => GridReader.Read(Named(bytes)));
         yield return ("matrix", Files(Bench.Data("linear/mtx")), bytes => MatrixMarket.TryRead(Named(bytes)));
         yield return ("profiles", Texts($"time,{string.Join(',', Enumerable.Range(100, 30))}\n0,{string.Join(',', new int[30])}\n"), ReadProfiles);
-        yield return ("memory", [File.ReadAllBytes(Path.Combine(Bench.Root, "tests/Wellposed.Tests/Stored/memory-1.json"))], bytes => StartMemory.FromJson(Encoding.UTF8.GetString(bytes)));
+        yield return ("memory", [File.ReadAllBytes(Path.Combine(Bench.Root, "tests/Wellposed.Tests/Stored/memory-1.json"))], bytes =>
+            StartMemory.FromJson(Encoding.UTF8.GetString(bytes))
+        );
         yield return ("vary", Texts("a+b=1,[2,3],'x,y',1e-3..1:4:log,1..5"), bytes => Variation.Parse(Encoding.UTF8.GetString(bytes)));
         yield return ("edit", problems, bytes => TomlEditor.Set(Encoding.UTF8.GetString(bytes), "p", "method.alpha", "1"));
-        yield return ("input.txt", [File.ReadAllBytes(Path.Combine(Bench.Root, "tests/Wellposed.Tests/Stored/input.txt"))], bytes => Job.Load(Named(bytes), new Replacing("", "", []), []).Check());
+        yield return ("input.txt", [File.ReadAllBytes(Path.Combine(Bench.Root, "tests/Wellposed.Tests/Stored/input.txt"))], bytes =>
+            Job.Load(Named(bytes), new Replacing("", "", []), []).Check()
+        );
         yield return ("problem", problems, bytes => Solve(Job.Load(Named(bytes), new ExampleFiles(), [])));
         foreach (string part in (string[])["_model.xml", "_0018.yaml", "_conditions.tsv", "_measurements.tsv", "_observables.tsv", "_parameters.tsv"])
         {
             string folder = Bench.Data("ode/petab-suite/0018");
             yield return ("petab" + Path.GetExtension(part), [File.ReadAllBytes(Path.Combine(folder, part))], bytes =>
-                Job.Load(new Replacing(folder, part, bytes).Open("_0018.yaml"), new Replacing(folder, part, bytes), []).Simulate(new JobContext(1)));
+                Job.Load(new Replacing(folder, part, bytes).Open("_0018.yaml"), new Replacing(folder, part, bytes), []).Simulate(new JobContext(1))
+            );
         }
 
         static InputFile Named(byte[] bytes) => InputFile.FromBytes("input", bytes);
 
         static byte[][] Texts(params string[] texts) => Array.ConvertAll(texts, Encoding.UTF8.GetBytes);
 
-        static byte[][] Files(string folder) => [.. Directory.GetFiles(folder, "*", SearchOption.AllDirectories).Order(StringComparer.Ordinal).Select(File.ReadAllBytes).Where(bytes => bytes.Length < 60_000)];
+        static byte[][] Files(string folder) =>
+            [
+                .. Directory
+                    .GetFiles(folder, "*", SearchOption.AllDirectories)
+                    .Order(StringComparer.Ordinal)
+                    .Select(File.ReadAllBytes)
+                    .Where(bytes => bytes.Length < 60_000),
+            ];
     }
 
     private static void ReadProfiles(byte[] bytes)
     {
         using var reader = new ProfileReader(new MemoryStream(bytes), "input", new());
-        while (reader.Read() is not null)
-        {
-        }
+        while (reader.Read() is not null) { }
     }
 
     private static void Solve(Job job)
@@ -134,7 +185,8 @@ internal static partial class Fuzzer
 
     private sealed class Replacing(string folder, string name, byte[] bytes) : IFileSource
     {
-        public InputFile Open(string path) => path == name ? InputFile.FromBytes(path, bytes) : InputFile.Open(Path.Combine(folder, Path.GetFileName(path)), path);
+        public InputFile Open(string path) =>
+            path == name ? InputFile.FromBytes(path, bytes) : InputFile.Open(Path.Combine(folder, Path.GetFileName(path)), path);
     }
 
     private sealed class ExampleFiles : IFileSource

@@ -15,7 +15,19 @@ internal static class GravityBenchmarks
     /// <summary>The fast operator beside the direct sum, on one thread and two, as the grid grows.</summary>
     public static void Operator()
     {
-        Bench.Header("Grid", "Terms", "1 thread", "2 threads", "Speed-up", "Efficiency", "With set-up", "Direct sum, lines (sampled)", "Ratio", "Direct sum, prisms", "Ratio");
+        Bench.Header(
+            "Grid",
+            "Terms",
+            "1 thread",
+            "2 threads",
+            "Speed-up",
+            "Efficiency",
+            "With set-up",
+            "Direct sum, lines (sampled)",
+            "Ratio",
+            "Direct sum, prisms",
+            "Ratio"
+        );
         foreach (int size in (int[])[256, 512, 1024, 2048])
         {
             (InterfaceModel model, double[] depths) = Hills(size);
@@ -23,12 +35,34 @@ internal static class GravityBenchmarks
             InterfaceOperator[] operators = [new(model, new() { Threads = 1 }), new(model, new() { Threads = 2 })];
             double[] times = [.. operators.Select(fast => Bench.Best(1 + (8192 / size), () => fast.Apply(depths, field)))];
             double first = Bench.Best(3, () => new InterfaceOperator(model).Apply(depths, field));
-            double[] direct = [.. ((CellShape[])[CellShape.Line, CellShape.Prism]).Select(cells =>
-            {
-                var sum = new DirectInterfaceOperator(model with { Cells = cells, Stations = [.. Enumerable.Range(0, 64).Select(i => model.StationAt(i * 1021))] }, 2);
-                return Bench.Best(4, () => sum.Apply(depths, field.AsSpan(0, 64))) * depths.Length / 64;
-            })];
-            Bench.Row($"{size}²", operators[0].Terms, Bench.Time(times[0]), Bench.Time(times[1]), times[0] / times[1], Wording.Percent(times[0] / times[1] / 2), Bench.Time(first), Bench.Time(direct[0]), direct[0] / times[1], Bench.Time(direct[1]), direct[1] / times[1]);
+            double[] direct =
+            [
+                .. ((CellShape[])[CellShape.Line, CellShape.Prism]).Select(cells =>
+                {
+                    var sum = new DirectInterfaceOperator(
+                        model with
+                        {
+                            Cells = cells,
+                            Stations = [.. Enumerable.Range(0, 64).Select(i => model.StationAt(i * 1021))],
+                        },
+                        2
+                    );
+                    return Bench.Best(4, () => sum.Apply(depths, field.AsSpan(0, 64))) * depths.Length / 64;
+                }),
+            ];
+            Bench.Row(
+                $"{size}²",
+                operators[0].Terms,
+                Bench.Time(times[0]),
+                Bench.Time(times[1]),
+                times[0] / times[1],
+                Wording.Percent(times[0] / times[1] / 2),
+                Bench.Time(first),
+                Bench.Time(direct[0]),
+                direct[0] / times[1],
+                Bench.Time(direct[1]),
+                direct[1] / times[1]
+            );
         }
     }
 
@@ -54,16 +88,41 @@ internal static class GravityBenchmarks
         ProgramRun text = bench.Fastest(5, bench.Tool, "simulate", "forward.toml", "--set", "output.grid=xyz", "--out", "text");
         Bench.Row("`simulate`, writing XYZ text", Bench.Time(text.Seconds), text.Megabytes, Miss("text/field.dat"));
         ProgramRun inverse = bench.Fastest(5, bench.Tool, "run", "inverse.toml");
-        Bench.Row("`run`, from that field", Bench.Time(inverse.Seconds), inverse.Megabytes, Wording.Percent(Vectors.RelativeError(Load("inverse-results/interface-1.nc"), depths)));
+        Bench.Row(
+            "`run`, from that field",
+            Bench.Time(inverse.Seconds),
+            inverse.Megabytes,
+            Wording.Percent(Vectors.RelativeError(Load("inverse-results/interface-1.nc"), depths))
+        );
         bench.Run(bench.Tool, "new", "three-layers");
-        ProgramRun layers = bench.Run(bench.Tool, "run", "three-layers.toml", "--set", "grid.nx=1000", "--set", "grid.dx=0.2", "--set", "grid.dy=0.3", "--set", "method.name=componentwise-levenberg-marquardt", "--set", Bench.FixedSteps);
-        Bench.Row("`run`, three interfaces at 1000², 20 steps", Bench.Time(layers.Seconds), layers.Megabytes, Wording.Percent((double)bench.Result("three-layers-results")["true_error"]!));
+        ProgramRun layers = bench.Run(
+            bench.Tool,
+            "run",
+            "three-layers.toml",
+            "--set",
+            "grid.nx=1000",
+            "--set",
+            "grid.dx=0.2",
+            "--set",
+            "grid.dy=0.3",
+            "--set",
+            "method.name=componentwise-levenberg-marquardt",
+            "--set",
+            Bench.FixedSteps
+        );
+        Bench.Row(
+            "`run`, three interfaces at 1000², 20 steps",
+            Bench.Time(layers.Seconds),
+            layers.Megabytes,
+            Wording.Percent((double)bench.Result("three-layers-results")["true_error"]!)
+        );
 
         double[] Load(string name) => GridReader.Read(InputFile.Open(Path.Combine(bench.Scratch, name))).Grid!.Values;
 
-        string Miss(string name) => Load(name) is var field
-            ? $"{Wording.Show(Enumerable.Range(0, exact.RowCount).Max(row => Math.Abs(model.Grid.Interpolate(field, exact.Number(row, 0), exact.Number(row, 1)) - exact.Number(row, 3))), 2)} mGal"
-            : "";
+        string Miss(string name) =>
+            Load(name) is var field
+                ? $"{Wording.Show(Enumerable.Range(0, exact.RowCount).Max(row => Math.Abs(model.Grid.Interpolate(field, exact.Number(row, 0), exact.Number(row, 1)) - exact.Number(row, 3))), 2)} mGal"
+                : "";
 
         void Save(string name, Grid grid, string unit)
         {
@@ -78,19 +137,39 @@ internal static class GravityBenchmarks
         Bench.Header("Region", "Split", "Miss on the other half, km", "Without drawing the surface to the points", "Published model there");
         foreach (string region in (string[])["southeast-brazil", "central-andes"])
         {
-            Table land = TableReader.Read(InputFile.Open(Bench.Data($"gravity/moho-{region}/seismic_moho.txt"))) is var all ? all.Where(row => all.Number(row, 4) >= 0) : all;
+            Table land = TableReader.Read(InputFile.Open(Bench.Data($"gravity/moho-{region}/seismic_moho.txt"))) is var all
+                ? all.Where(row => all.Number(row, 4) >= 0)
+                : all;
             Grid grid = GridReader.Read(InputFile.Open(Bench.Data($"gravity/moho-{region}/gravity.xyz"))).Grid!;
-            var model = new InterfaceModel(PotentialField.Gravity, new Lattice(grid.Columns, grid.Rows, grid.Dx, grid.Dy, grid.X0, grid.Y0), [new(35, 400)]) { Height = 50 };
+            var model = new InterfaceModel(PotentialField.Gravity, new Lattice(grid.Columns, grid.Rows, grid.Dx, grid.Dy, grid.X0, grid.Y0), [new(35, 400)])
+            {
+                Height = 50,
+            };
             foreach (int seed in (int[])[0, 1, 2, 3])
             {
                 int[] rows = [.. Enumerable.Range(0, land.RowCount).OrderBy(row => row % 2)];
                 new SeededRandom(seed).Shuffle(rows.AsSpan(0, seed == 0 ? 0 : rows.Length));
-                var control = new DepthControl([.. rows[..(rows.Length / 2)].Select(row => new ControlPoint(land.Number(row, 0), land.Number(row, 1), land.Number(row, 2)))]) { EstimateDepth = true, EstimateContrast = true };
-                Bench.Row(region, seed == 0 ? "alternate" : $"random {seed}", Score(control), Score(control with { Constrain = false }), Rms(row => land.Number(row, 7)));
+                var control = new DepthControl([
+                    .. rows[..(rows.Length / 2)].Select(row => new ControlPoint(land.Number(row, 0), land.Number(row, 1), land.Number(row, 2))),
+                ])
+                {
+                    EstimateDepth = true,
+                    EstimateContrast = true,
+                };
+                Bench.Row(
+                    region,
+                    seed == 0 ? "alternate" : $"random {seed}",
+                    Score(control),
+                    Score(control with { Constrain = false }),
+                    Rms(row => land.Number(row, 7))
+                );
 
                 double Rms(Func<int, double> depth) => Math.Sqrt(rows[(rows.Length / 2)..].Average(row => Math.Pow(depth(row) - land.Number(row, 2), 2)));
 
-                double Score(DepthControl given) => InterfaceInversion.Solve(model, grid.Values, new() { Control = given }).Estimate is var depths ? Rms(row => model.Grid.Interpolate(depths, land.Number(row, 0), land.Number(row, 1))) : 0;
+                double Score(DepthControl given) =>
+                    InterfaceInversion.Solve(model, grid.Values, new() { Control = given }).Estimate is var depths
+                        ? Rms(row => model.Grid.Interpolate(depths, land.Number(row, 0), land.Number(row, 1)))
+                        : 0;
             }
         }
     }

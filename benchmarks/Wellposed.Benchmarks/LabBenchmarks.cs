@@ -21,7 +21,9 @@ internal static class LabBenchmarks
     {
         string text = Jobs.Example.Named("exercise-2").Open("exercise-2.toml").ReadText().Replace("points = 27", "points = 201", StringComparison.Ordinal);
         await File.WriteAllTextAsync(Path.Combine(bench.Scratch, "lab.toml"), text);
-        using Process server = Process.Start(new ProcessStartInfo(bench.Tool, ["lab", Path.Combine(bench.Scratch, "lab.toml"), "--no-browser"]) { RedirectStandardOutput = true })!;
+        using Process server = Process.Start(
+            new ProcessStartInfo(bench.Tool, ["lab", Path.Combine(bench.Scratch, "lab.toml"), "--no-browser"]) { RedirectStandardOutput = true }
+        )!;
         try
         {
             using IPlaywright playwright = await Playwright.CreateAsync();
@@ -39,7 +41,12 @@ internal static class LabBenchmarks
                 }
 
                 server.Refresh();
-                Bench.Row($"{(100 * round) + 1} to {100 * (round + 1)}", Bench.Time(Bench.Median(times)), Bench.Time(times.Max()), $"{server.WorkingSet64 >> 20} MB");
+                Bench.Row(
+                    $"{(100 * round) + 1} to {100 * (round + 1)}",
+                    Bench.Time(Bench.Median(times)),
+                    Bench.Time(times.Max()),
+                    $"{server.WorkingSet64 >> 20} MB"
+                );
             }
         }
         finally

@@ -18,7 +18,14 @@ internal static class LinearBenchmarks
             foreach (double share in (double[])[0.001, 0.01])
             {
                 (double Given, double Unknown)[] ratios = [.. Enumerable.Range(1, 20).AsParallel().Select(seed => problem.Ratios(128, share, seed))];
-                Bench.Row(problem.Name, Wording.Percent(share), Bench.Median(ratios.Select(ratio => ratio.Given)), ratios.Max(ratio => ratio.Given), Bench.Median(ratios.Select(ratio => ratio.Unknown)), ratios.Max(ratio => ratio.Unknown));
+                Bench.Row(
+                    problem.Name,
+                    Wording.Percent(share),
+                    Bench.Median(ratios.Select(ratio => ratio.Given)),
+                    ratios.Max(ratio => ratio.Given),
+                    Bench.Median(ratios.Select(ratio => ratio.Unknown)),
+                    ratios.Max(ratio => ratio.Unknown)
+                );
             }
         }
     }
@@ -37,13 +44,23 @@ internal static class LinearBenchmarks
         LinearResult result = null!;
         double seconds = Bench.Best(5, () => result = LinearInversion.Solve(problem));
         JsonNode peer = Peer(bench, "svd", problem, truth);
-        Bench.Row($"{standard.Name}, 2000 × 2000", Bench.Time(seconds), $"error {Wording.Percent(Vectors.RelativeError(result.Estimate, truth), 3)}", Bench.Time((double)peer["seconds"]!), $"error {Wording.Percent((double)peer["answer"]!, 3)}", (double)peer["seconds"]! / seconds);
+        Bench.Row(
+            $"{standard.Name}, 2000 × 2000",
+            Bench.Time(seconds),
+            $"error {Wording.Percent(Vectors.RelativeError(result.Estimate, truth), 3)}",
+            Bench.Time((double)peer["seconds"]!),
+            $"error {Wording.Percent((double)peer["answer"]!, 3)}",
+            (double)peer["seconds"]! / seconds
+        );
     }
 
     private static void Sandstone(Bench bench)
     {
         string path = Path.Combine(bench.Scratch, "sandstone.toml");
-        File.WriteAllText(path, $"kind = 'fredholm'\nkernel = 'exp(-x / s)'\nunknown = {{ from = 0.01, to = 1e4, points = 101, spacing = 'log', min = 0 }}\ndata.file = '{Bench.Data("linear/nmr-bunter-sandstone/CPMG_bunter.txt")}'");
+        File.WriteAllText(
+            path,
+            $"kind = 'fredholm'\nkernel = 'exp(-x / s)'\nunknown = {{ from = 0.01, to = 1e4, points = 101, spacing = 'log', min = 0 }}\ndata.file = '{Bench.Data("linear/nmr-bunter-sandstone/CPMG_bunter.txt")}'"
+        );
         Equation equation = FredholmEquation.Read(Job.Load(path).Problem, 0);
         LinearProblem problem = equation.Problem with { DataWeights = null };
         LinearResult result = null!;
@@ -51,7 +68,14 @@ internal static class LinearBenchmarks
         JsonNode peer = Peer(bench, "nnls", problem, [.. problem.Weights!, .. problem.Nodes!, result.Alpha, .. result.Trials.Select(trial => trial.Alpha)]);
         double[] amounts = [.. result.Estimate.Zip(problem.Weights!, (value, weight) => value * weight)];
         double mean = Math.Exp(Vectors.Dot(amounts, problem.Nodes) / Vectors.Sum(amounts));
-        Bench.Row($"sandstone, {result.Trials.Count} values of α", Bench.Time(seconds), $"{Wording.Show(mean, 5)} ms", Bench.Time((double)peer["seconds"]!), $"{Wording.Show((double)peer["answer"]!, 5)} ms", (double)peer["seconds"]! / seconds);
+        Bench.Row(
+            $"sandstone, {result.Trials.Count} values of α",
+            Bench.Time(seconds),
+            $"{Wording.Show(mean, 5)} ms",
+            Bench.Time((double)peer["seconds"]!),
+            $"{Wording.Show((double)peer["answer"]!, 5)} ms",
+            (double)peer["seconds"]! / seconds
+        );
     }
 
     // A Gaussian blur of 21 entries a row, through the whole command.
@@ -67,14 +91,27 @@ internal static class LinearBenchmarks
             }
         }
 
-        File.WriteAllText(Path.Combine(bench.Scratch, "blur.toml"), "kind = 'linear'\ndata.matrix = 'blur.mtx'\ntruth = { solution = 'sin(i / 9) + sin(i / 40)', noise = '1%' }");
+        File.WriteAllText(
+            Path.Combine(bench.Scratch, "blur.toml"),
+            "kind = 'linear'\ndata.matrix = 'blur.mtx'\ntruth = { solution = 'sin(i / 9) + sin(i / 40)', noise = '1%' }"
+        );
         ProgramRun run = bench.Run(bench.Tool, "run", "blur.toml", "--quiet");
-        Bench.Row("sparse, 100,000 unknowns, whole command", $"{Bench.Time(run.Seconds)}, {run.Megabytes:F0} MB", $"error {Wording.Percent((double)bench.Result("blur-results")["true_error"]!, 3)}", "", "", "");
+        Bench.Row(
+            "sparse, 100,000 unknowns, whole command",
+            $"{Bench.Time(run.Seconds)}, {run.Megabytes:F0} MB",
+            $"error {Wording.Percent((double)bench.Result("blur-results")["true_error"]!, 3)}",
+            "",
+            "",
+            ""
+        );
     }
 
     private static JsonNode Peer(Bench bench, string route, LinearProblem problem, double[] more)
     {
-        File.WriteAllBytes(Path.Combine(bench.Scratch, "problem.bin"), MemoryMarshal.AsBytes<double>([.. ((DenseMatrix)problem.Operator).Values, .. problem.Data, .. more]));
+        File.WriteAllBytes(
+            Path.Combine(bench.Scratch, "problem.bin"),
+            MemoryMarshal.AsBytes<double>([.. ((DenseMatrix)problem.Operator).Values, .. problem.Data, .. more])
+        );
         return bench.Run(Bench.Python, Bench.Peer("linear_scipy.py"), route, $"{problem.Operator.Rows}", $"{problem.Operator.Columns}").Json;
     }
 }

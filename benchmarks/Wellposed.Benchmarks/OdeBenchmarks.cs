@@ -26,17 +26,42 @@ internal static class OdeBenchmarks
         Bench.Header("Case", "Wellposed", "Error", "Peer", "Peer's time", "Error", "Ratio");
         foreach (string method in (string[])["adams", "bdf"])
         {
-            (double seconds, double error) = Fastest(tolerances.Select(tolerance => bench.Run("./tb_cvodes", method, Wording.Show(tolerance), "100").Json)
-                .Select(json => ((double)json["seconds"]!, (double[])[.. Bench.Numbers(json["values"]), .. Bench.Numbers(json["sensitivities"])])));
-            Bench.Row("One solve with 7 sensitivities", Bench.Time(ours.Seconds), ours.Error, $"CVODES {method}", Bench.Time(seconds), error, seconds / ours.Seconds);
+            (double seconds, double error) = Fastest(
+                tolerances
+                    .Select(tolerance => bench.Run("./tb_cvodes", method, Wording.Show(tolerance), "100").Json)
+                    .Select(json => ((double)json["seconds"]!, (double[])[.. Bench.Numbers(json["values"]), .. Bench.Numbers(json["sensitivities"])]))
+            );
+            Bench.Row(
+                "One solve with 7 sensitivities",
+                Bench.Time(ours.Seconds),
+                ours.Error,
+                $"CVODES {method}",
+                Bench.Time(seconds),
+                error,
+                seconds / ours.Seconds
+            );
         }
 
-        (double Seconds, double Error) fit = tolerances.Select(tolerance => Fit(system, truth, tolerance)).Where(run => run.Error <= Accuracy).MinBy(run => run.Seconds);
+        (double Seconds, double Error) fit = tolerances
+            .Select(tolerance => Fit(system, truth, tolerance))
+            .Where(run => run.Error <= Accuracy)
+            .MinBy(run => run.Seconds);
         foreach (string method in (string[])["trf", "dogbox"])
         {
-            JsonNode peer = Enumerable.Range(0, 5).Select(_ => bench.Run(Bench.Python, Bench.Peer("tb_scipy.py"), "made/data.csv", Centre, method).Json).MinBy(json => (double)json["seconds"]!)!;
+            JsonNode peer = Enumerable
+                .Range(0, 5)
+                .Select(_ => bench.Run(Bench.Python, Bench.Peer("tb_scipy.py"), "made/data.csv", Centre, method).Json)
+                .MinBy(json => (double)json["seconds"]!)!;
             double seconds = (double)peer["seconds"]!;
-            Bench.Row("One fit from the box's centre", Bench.Time(fit.Seconds), fit.Error, $"SciPy {method}", Bench.Time(seconds), Miss(Bench.Numbers(peer["estimate"]), truth), seconds / fit.Seconds);
+            Bench.Row(
+                "One fit from the box's centre",
+                Bench.Time(fit.Seconds),
+                fit.Error,
+                $"SciPy {method}",
+                Bench.Time(seconds),
+                Miss(Bench.Numbers(peer["estimate"]), truth),
+                seconds / fit.Seconds
+            );
         }
 
         (double Seconds, double Error) Fastest(IEnumerable<(double Seconds, double[] Values)> runs) =>
@@ -53,7 +78,13 @@ internal static class OdeBenchmarks
         foreach (string method in (string[])["trf", "dogbox"])
         {
             ProgramRun peer = bench.Fastest(7, Bench.Python, Bench.Peer("tb_scipy.py"), "made/data.csv", Centre, method);
-            Bench.Row($"SciPy script, {method} (one start)", Bench.Time(peer.Seconds), Miss(Bench.Numbers(peer.Json["estimate"]), truth), peer.Megabytes, peer.Seconds / ours.Seconds);
+            Bench.Row(
+                $"SciPy script, {method} (one start)",
+                Bench.Time(peer.Seconds),
+                Miss(Bench.Numbers(peer.Json["estimate"]), truth),
+                peer.Megabytes,
+                peer.Seconds / ours.Seconds
+            );
         }
     }
 
@@ -73,7 +104,10 @@ internal static class OdeBenchmarks
         double[] residuals = new double[problem.ResidualCount];
         double[] jacobian = new double[residuals.Length * truth.Length];
         double seconds = Bench.Best(300, () => problem.TryEvaluate(truth, residuals, jacobian));
-        return (seconds, [.. residuals.Zip(system.Problem.Observables.SelectMany(observable => observable.Values), (residual, data) => residual + data), .. jacobian]);
+        return (
+            seconds,
+            [.. residuals.Zip(system.Problem.Observables.SelectMany(observable => observable.Values), (residual, data) => residual + data), .. jacobian]
+        );
     }
 
     private static (double Seconds, double Error) Fit(OdeSystem compiled, double[] truth, double tolerance)

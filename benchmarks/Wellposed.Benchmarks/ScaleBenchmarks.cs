@@ -16,8 +16,16 @@ internal static class ScaleBenchmarks
         Bench.Header("4,000 stations over 128² cells", "SIMD", "OpenCL", "Difference");
         foreach (CellShape cells in Enum.GetValues<CellShape>())
         {
-            var model = new InterfaceModel(PotentialField.Gravity, new Lattice(128, 128, 1, 1), [new(5, 200)]) { Cells = cells, Stations = [.. Enumerable.Range(0, 4000).Select(_ => new Station(random.Uniform(0, 128), random.Uniform(0, 128), 0))] };
-            (double[] depths, double[] weights, INonlinearOperator[] sums) = (Array.ConvertAll(model.FlatDepths(), depth => depth + random.Uniform()), random.Normals(4000), [new DirectInterfaceOperator(model), device.CreateOperator(model)]);
+            var model = new InterfaceModel(PotentialField.Gravity, new Lattice(128, 128, 1, 1), [new(5, 200)])
+            {
+                Cells = cells,
+                Stations = [.. Enumerable.Range(0, 4000).Select(_ => new Station(random.Uniform(0, 128), random.Uniform(0, 128), 0))],
+            };
+            (double[] depths, double[] weights, INonlinearOperator[] sums) = (
+                Array.ConvertAll(model.FlatDepths(), depth => depth + random.Uniform()),
+                random.Normals(4000),
+                [new DirectInterfaceOperator(model), device.CreateOperator(model)]
+            );
             Compare("field", 4000, (sum, result) => sum.Apply(depths, result));
             Compare("adjoint", depths.Length, (sum, result) => sum.Derivative(depths).ApplyAdjoint(weights, result));
 
@@ -25,7 +33,12 @@ internal static class ScaleBenchmarks
             {
                 double[][] results = [new double[length], new double[length]];
                 double[] seconds = [.. sums.Zip(results, (sum, result) => Bench.Best(3, () => work(sum, result)))];
-                Bench.Row($"{cells.ToString().ToLowerInvariant()}s, {what}", Bench.Time(seconds[0]), Bench.Time(seconds[1]), Vectors.RelativeError(results[1], results[0]));
+                Bench.Row(
+                    $"{cells.ToString().ToLowerInvariant()}s, {what}",
+                    Bench.Time(seconds[0]),
+                    Bench.Time(seconds[1]),
+                    Vectors.RelativeError(results[1], results[0])
+                );
             }
         }
     }
@@ -64,7 +77,9 @@ internal static class ScaleBenchmarks
         foreach ((string name, string what, string[] usual, string[] tenfold) in cases)
         {
             Example.Named(name).WriteTo(bench.Scratch);
-            ProgramRun[] runs = Array.ConvertAll([usual, tenfold], settings => bench.Run(bench.Tool, ["run", $"{name}.toml", .. settings.SelectMany(setting => (string[])["--set", setting])]));
+            ProgramRun[] runs = Array.ConvertAll([usual, tenfold], settings =>
+                bench.Run(bench.Tool, ["run", $"{name}.toml", .. settings.SelectMany(setting => (string[])["--set", setting])])
+            );
             Bench.Row([$"`{name}`", what, .. runs.Select(run => $"{Bench.Time(run.Seconds)}, {run.Megabytes:F0} MB"), runs[1].Seconds / runs[0].Seconds]);
         }
     }

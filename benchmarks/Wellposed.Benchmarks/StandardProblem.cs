@@ -10,7 +10,13 @@ internal sealed record StandardProblem(string Name, string Kernel, string Soluti
 {
     public static StandardProblem[] All { get; } =
     [
-        new("shaw", "(cos(x) + cos(s))^2 * if(abs(sin(x) + sin(s)) < 1e-9, 1, sin(pi * (sin(x) + sin(s))) / (pi * (sin(x) + sin(s))))^2", "2 * exp(-6 * (s - 0.8)^2) + exp(-2 * (s + 0.5)^2)", -Math.PI / 2, Math.PI / 2),
+        new(
+            "shaw",
+            "(cos(x) + cos(s))^2 * if(abs(sin(x) + sin(s)) < 1e-9, 1, sin(pi * (sin(x) + sin(s))) / (pi * (sin(x) + sin(s))))^2",
+            "2 * exp(-6 * (s - 0.8)^2) + exp(-2 * (s + 0.5)^2)",
+            -Math.PI / 2,
+            Math.PI / 2
+        ),
         new("phillips", "if(abs(x - s) < 3, 1 + cos(pi * (x - s) / 3), 0)", "if(abs(s) < 3, 1 + cos(pi * s / 3), 0)", -6, 6),
         new("baart", "exp(x * cos(s))", "sin(s)", 0, Math.PI, Math.PI / 2),
         new("deriv2", "min(x, s) * (max(x, s) - 1)", "s", 0, 1),
@@ -41,6 +47,20 @@ internal sealed record StandardProblem(string Name, string Kernel, string Soluti
         double best = Spacing.Even(-16, 2, 721).Min(power => Vectors.Distance(spectrum.Solve(Math.Pow(10, power), spectrum.Coefficients), truth));
         return (Error(noise) / best, Error(null) / best);
 
-        double Error(double? stated) => Vectors.Distance(LinearInversion.Solve(problem, new LinearOptions { Noise = stated, Bootstrap = 0, Threads = 1 }).Estimate, truth);
+        double Error(double? stated) =>
+            Vectors.Distance(
+                LinearInversion
+                    .Solve(
+                        problem,
+                        new LinearOptions
+                        {
+                            Noise = stated,
+                            Bootstrap = 0,
+                            Threads = 1,
+                        }
+                    )
+                    .Estimate,
+                truth
+            );
     }
 }

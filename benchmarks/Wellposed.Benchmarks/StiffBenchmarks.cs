@@ -16,11 +16,26 @@ internal static class StiffBenchmarks
         var boehm = new OdeSetup(Job.Load(Bench.Data("ode/petab-benchmarks/Boehm_JProteomeRes2014/Boehm_JProteomeRes2014.yaml")).Problem, makeData: false);
         var robertson = new OdeProblem(OdeModel.Parse("x' = -a * x + c * y * z\ny' = a * x - c * y * z - b * y^2\nz' = b * y^2"))
         {
-            Initial = new Dictionary<string, Formula> { ["x"] = 1, ["y"] = 0, ["z"] = 0 },
+            Initial = new Dictionary<string, Formula>
+            {
+                ["x"] = 1,
+                ["y"] = 0,
+                ["z"] = 0,
+            },
             Parameters = [.. "abc".Select(name => new Unknown($"{name}", 1e-9, 1e9) { Logarithmic = true })],
         };
         Bench.Header("Model", "Error allowed", "Wellposed", "its error", "CVODES", "its error", "Ratio");
-        Compare(bench, "Boehm", boehm.System.Problem with { Conditions = [], Parameters = [.. boehm.System.Problem.Parameters.Where(one => !one.Name.StartsWith("sd_", StringComparison.Ordinal))] }, boehm.Petab!.Nominal[..6], [.. boehm.Observables[0].Times.Skip(1)]);
+        Compare(
+            bench,
+            "Boehm",
+            boehm.System.Problem with
+            {
+                Conditions = [],
+                Parameters = [.. boehm.System.Problem.Parameters.Where(one => !one.Name.StartsWith("sd_", StringComparison.Ordinal))],
+            },
+            boehm.Petab!.Nominal[..6],
+            [.. boehm.Observables[0].Times.Skip(1)]
+        );
         Compare(bench, "Robertson", robertson, [0.04, 3e7, 1e4], [.. Enumerable.Range(0, 7).Select(power => 0.4 * Math.Pow(10, power))]);
     }
 
@@ -32,10 +47,20 @@ internal static class StiffBenchmarks
         double[] tolerances = [.. Spacing.Even(-3, -10, 15).Select(power => Math.Pow(10, power))];
         Solution exact = Solve(1e-13);
         Solution[] ours = Array.ConvertAll(tolerances, Solve);
-        Solution[] theirs = [.. from tolerance in tolerances from share in (string[])["1", "1e-3", "1e-6"] from corrector in (string[])["staggered", "simultaneous"] from control in (string[])["0", "1"] select Peer(tolerance, share, corrector, control)];
+        Solution[] theirs =
+        [
+            .. from tolerance in tolerances
+            from share in (string[])["1", "1e-3", "1e-6"]
+            from corrector in (string[])["staggered", "simultaneous"]
+            from control in (string[])["0", "1"]
+            select Peer(tolerance, share, corrector, control),
+        ];
         foreach (double allowed in (double[])[1e-4, 1e-6, 1e-8])
         {
-            (Solution own, Solution peer) = (ours.Where(one => Error(one) <= allowed).MinBy(one => one.Seconds)!, theirs.Where(one => Error(one) <= allowed).MinBy(one => one.Seconds)!);
+            (Solution own, Solution peer) = (
+                ours.Where(one => Error(one) <= allowed).MinBy(one => one.Seconds)!,
+                theirs.Where(one => Error(one) <= allowed).MinBy(one => one.Seconds)!
+            );
             Bench.Row(name, allowed, Bench.Time(own.Seconds), Error(own), Bench.Time(peer.Seconds), Error(peer), peer.Seconds / own.Seconds);
         }
 
@@ -56,7 +81,11 @@ internal static class StiffBenchmarks
 
         Solution Solve(double tolerance)
         {
-            (var predictions, double[] rows, double[] slopes) = (new OdePredictions(system, new IntegratorOptions { Tolerance = tolerance }), new double[system.RowCount], new double[system.RowCount * values.Length]);
+            (var predictions, double[] rows, double[] slopes) = (
+                new OdePredictions(system, new IntegratorOptions { Tolerance = tolerance }),
+                new double[system.RowCount],
+                new double[system.RowCount * values.Length]
+            );
             return new(Bench.Best(200, () => predictions.TryPredict(values, rows, slopes, explain: false)), rows, slopes);
         }
     }
@@ -66,30 +95,56 @@ internal static class StiffBenchmarks
     {
         var graph = new ExpressionGraph();
         Node[] rates = new NameResolver(graph, system.Problem, new Condition("")).Resolve(system.Problem.Model.Rates.Select(rate => rate.Formula));
-        (Node[] states, Node[] unknowns) = ([.. system.Problem.Model.States.Select(graph.Symbol)], [.. system.Unknowns.Select(unknown => graph.Symbol(unknown.Name))]);
-        Node[] tangents = [.. unknowns.SelectMany((unknown, j) => graph.Tangents(rates, node => node == unknown ? unknown : Array.IndexOf(states, node) is >= 0 and var i ? graph.Symbol($"s[{(j * states.Length) + i}]") : null))];
-        var text = new StringBuilder($"enum {{ STATES = {states.Length}, UNKNOWNS = {unknowns.Length}, TIMES = {times.Length} }};\ndouble p[] = {List(values)};\n");
-        text.Append($"static const double times[] = {List(times)}, initial[] = {List(system.StatesAt(values, [0], system.Experiments[0]).Select(state => state[0]))};\n".AsSpan());
-        foreach ((string name, Node[] outputs) in new[] { ("rates", rates), ("jacobian", [.. states.SelectMany(state => graph.Derivatives(rates, state))]), ("tangent", tangents) })
+        (Node[] states, Node[] unknowns) = (
+            [.. system.Problem.Model.States.Select(graph.Symbol)],
+            [.. system.Unknowns.Select(unknown => graph.Symbol(unknown.Name))]
+        );
+        Node[] tangents = [.. unknowns.SelectMany((unknown, j) => graph.Tangents(rates, node => node == unknown ? unknown
+                        : Array.IndexOf(states, node) is >= 0 and var i ? graph.Symbol($"s[{(j * states.Length) + i}]")
+                        : null))];
+        var text = new StringBuilder(
+            $"enum {{ STATES = {states.Length}, UNKNOWNS = {unknowns.Length}, TIMES = {times.Length} }};\ndouble p[] = {List(values)};\n"
+        );
+        text.Append(
+            $"static const double times[] = {List(times)}, initial[] = {List(system.StatesAt(values, [0], system.Experiments[0]).Select(state => state[0]))};\n".AsSpan()
+        );
+        foreach (
+            (string name, Node[] outputs) in new[]
+            {
+                ("rates", rates),
+                ("jacobian", [.. states.SelectMany(state => graph.Derivatives(rates, state))]),
+                ("tangent", tangents),
+            }
+        )
         {
             Node[] roots = graph.UnrollPowers(outputs);
-            text.AppendJoin('\n', [
-                $"static void {name}(double t, const double *x, const double *s, void *unused, double *restrict out) {{",
-                .. Node.InOrder(roots).Select(node => $"double v{node.Id} = {Spell(node)};"), .. roots.Select((node, i) => $"out[{i}] = v{node.Id};"), "}\n"]);
+            text.AppendJoin(
+                '\n',
+                [
+                    $"static void {name}(double t, const double *x, const double *s, void *unused, double *restrict out) {{",
+                    .. Node.InOrder(roots).Select(node => $"double v{node.Id} = {Spell(node)};"),
+                    .. roots.Select((node, i) => $"out[{i}] = v{node.Id};"),
+                    "}\n",
+                ]
+            );
         }
 
         return text.ToString();
 
         static string List(IEnumerable<double> numbers) => $"{{{string.Join(", ", numbers)}}}";
 
-        string Spell(Node node) => node.Operation switch
-        {
-            Operation.Constant => $"{node.Value}",
-            Operation.Symbol => states.Contains(node) ? $"x[{Array.IndexOf(states, node)}]" : unknowns.Contains(node) ? $"p[{Array.IndexOf(unknowns, node)}]" : node.Name,
-            Operation.Negate => $"-v{node.A.Id}",
-            Operation.Function => $"{node.Function!.Name}(v{node.A.Id})",
-            var other => $"v{node.A.Id} {"+-*/"[Array.IndexOf([Operation.Add, Operation.Subtract, Operation.Multiply, Operation.Divide], other)]} v{node.B.Id}",
-        };
+        string Spell(Node node) =>
+            node.Operation switch
+            {
+                Operation.Constant => $"{node.Value}",
+                Operation.Symbol => states.Contains(node) ? $"x[{Array.IndexOf(states, node)}]"
+                : unknowns.Contains(node) ? $"p[{Array.IndexOf(unknowns, node)}]"
+                : node.Name,
+                Operation.Negate => $"-v{node.A.Id}",
+                Operation.Function => $"{node.Function!.Name}(v{node.A.Id})",
+                var other =>
+                    $"v{node.A.Id} {"+-*/"[Array.IndexOf([Operation.Add, Operation.Subtract, Operation.Multiply, Operation.Divide], other)]} v{node.B.Id}",
+            };
     }
 
     private sealed record Solution(double Seconds, double[] Values, double[] Slopes);

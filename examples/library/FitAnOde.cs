@@ -8,10 +8,12 @@ internal static class FitAnOde
 {
     public static void Run()
     {
-        var model = OdeModel.Parse("""
+        var model = OdeModel.Parse(
+            """
             gut'   = -absorption * gut
             blood' =  absorption * gut - elimination * blood
-            """);
+            """
+        );
 
         // Made-up measurements, near absorption = 1.2 / h, elimination = 0.2 / h and volume = 10 L.
         double[] hours = [0.25, 0.5, 1, 2, 4, 6, 8, 12];

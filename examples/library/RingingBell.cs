@@ -18,15 +18,25 @@ internal sealed class RingingBell : IStreamProblem
     {
         var random = new Random(1);
         double[][] truths = [.. Enumerable.Range(0, 400).Select(k => new[] { 0.3 + (0.1 * Math.Sin(k / 9.0)), 10 + (3 * Math.Sin(k / 30.0)) })];
-        double[][] records = [.. truths.Select(truth => Enumerable.Range(0, 100).Select(i => Ring(truth, i) + (Noise * Math.Sqrt(12) * (random.NextDouble() - 0.5))).ToArray())];
-        var model = new StreamModel<RingingBell>("bell, 100 samples", () => new RingingBell(), [.. Enumerable.Range(0, 190).Select(k => new[] { 0.5, 1 + (0.1 * k) })], Steps: [0.3, 0.4]);
+        double[][] records =
+        [
+            .. truths.Select(truth => Enumerable.Range(0, 100).Select(i => Ring(truth, i) + (Noise * Math.Sqrt(12) * (random.NextDouble() - 0.5))).ToArray()),
+        ];
+        var model = new StreamModel<RingingBell>(
+            "bell, 100 samples",
+            () => new RingingBell(),
+            [.. Enumerable.Range(0, 190).Select(k => new[] { 0.5, 1 + (0.1 * k) })],
+            Steps: [0.3, 0.4]
+        );
         var solver = new StreamSolver<RingingBell>(model);
         foreach (int day in (int[])[1, 2])
         {
             IReadOnlyList<StreamResult> results = solver.Solve(records);
             solver.Select();
             double worst = results.Zip(truths, (result, truth) => Math.Abs(result.Estimate[1] - truth[1])).Max();
-            Console.WriteLine($"day {day}: {results.Count(result => result.Fits)} of 400 fit, frequencies within {worst:G2}, {results.Average(result => result.Evaluations):F0} evaluations each");
+            Console.WriteLine(
+                $"day {day}: {results.Count(result => result.Fits)} of 400 fit, frequencies within {worst:G2}, {results.Average(result => result.Evaluations):F0} evaluations each"
+            );
         }
     }
 

@@ -15,7 +15,11 @@ internal static class Sharpen
         double[] data = new double[nodes.Length];
         blur.Apply([.. nodes.Select(s => Math.Exp(-100 * (s - 0.4) * (s - 0.4)))], data);
 
-        var problem = new LinearProblem(blur, [.. data.Select(value => value + (0.002 * (random.NextDouble() - 0.5)))]) { Weights = weights, Bounds = Box.Uniform(nodes.Length, lower: 0) };
+        var problem = new LinearProblem(blur, [.. data.Select(value => value + (0.002 * (random.NextDouble() - 0.5)))])
+        {
+            Weights = weights,
+            Bounds = Box.Uniform(nodes.Length, lower: 0),
+        };
         LinearResult result = LinearInversion.Solve(problem);
         Console.WriteLine(result.StopReason);
         Console.WriteLine($"The peak is {result.Estimate[40]:F2} ± {result.Deviations[40]:F2} (true 1).");

@@ -19,7 +19,9 @@ internal sealed class ChosenDevice(string name) : IDisposable
             return text?.Split(':', 2) switch
             {
                 null or ["cpu"] => null,
-                ["opencl", .. var name] => job.Kind is Jobs.Potential.PotentialKind ? new ChosenDevice(string.Concat(name)) : throw new InputException(place, "Only the kinds gravity and magnetic use a device."),
+                ["opencl", .. var name] => job.Kind is Jobs.Potential.PotentialKind
+                    ? new ChosenDevice(string.Concat(name))
+                    : throw new InputException(place, "Only the kinds gravity and magnetic use a device."),
                 _ => throw new InputException(place, "It may be cpu, opencl, or opencl:NAME with part of a device's name."),
             };
         }

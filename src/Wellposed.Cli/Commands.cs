@@ -24,19 +24,33 @@ internal static class Commands
         {
             if (parsed.Errors.Count > 0)
             {
-                IEnumerable<string> known = [.. parsed.CommandResult.Command.Subcommands.Select(command => command.Name), .. parsed.CommandResult.Command.Options.Select(option => option.Name)];
-                string hint = string.Concat(arguments.Where(argument => !known.Contains(argument)).Select(argument => Wording.DidYouMean(argument, known)).Distinct());
+                IEnumerable<string> known =
+                [
+                    .. parsed.CommandResult.Command.Subcommands.Select(command => command.Name),
+                    .. parsed.CommandResult.Command.Options.Select(option => option.Name),
+                ];
+                string hint = string.Concat(
+                    arguments.Where(argument => !known.Contains(argument)).Select(argument => Wording.DidYouMean(argument, known)).Distinct()
+                );
                 return Fail($"{parsed.Errors[^1].Message}{hint} See 'wellposed --help'.", ExitCode.BadInput);
             }
 
-            return parsed.Invoke(new InvocationConfiguration { Output = terminal.Output, Error = terminal.Error, EnableDefaultExceptionHandler = false });
+            return parsed.Invoke(
+                new InvocationConfiguration
+                {
+                    Output = terminal.Output,
+                    Error = terminal.Error,
+                    EnableDefaultExceptionHandler = false,
+                }
+            );
         }
         catch (EarlyExit exit) when (exit.Code == ExitCode.Usable)
         {
             terminal.Output.Write(exit.Message);
             return exit.Code;
         }
-        catch (Exception failure) when (failure is EarlyExit or InputException or OperationCanceledException || Environment.GetEnvironmentVariable("WELLPOSED_TRACE") is null)
+        catch (Exception failure)
+            when (failure is EarlyExit or InputException or OperationCanceledException || Environment.GetEnvironmentVariable("WELLPOSED_TRACE") is null)
         {
             (string message, int code) = Explain(failure);
             return Fail(message, code);
@@ -49,12 +63,16 @@ internal static class Commands
         }
     }
 
-    public static (string Message, int Code) Explain(Exception failure) => failure switch
-    {
-        InputException => (failure.Message, ExitCode.BadInput),
-        EarlyExit exit => (exit.Message, exit.Code),
-        OperationCanceledException => ("Interrupted before there was an answer.", ExitCode.Interrupted),
-        OutOfMemoryException => ("The problem needs more memory than is available.", ExitCode.NotUsable),
-        _ => ($"Wellposed itself failed ({failure.GetType().Name}: {failure.Message}). Set WELLPOSED_TRACE=1 for the details to report.", ExitCode.NotUsable),
-    };
+    public static (string Message, int Code) Explain(Exception failure) =>
+        failure switch
+        {
+            InputException => (failure.Message, ExitCode.BadInput),
+            EarlyExit exit => (exit.Message, exit.Code),
+            OperationCanceledException => ("Interrupted before there was an answer.", ExitCode.Interrupted),
+            OutOfMemoryException => ("The problem needs more memory than is available.", ExitCode.NotUsable),
+            _ => (
+                $"Wellposed itself failed ({failure.GetType().Name}: {failure.Message}). Set WELLPOSED_TRACE=1 for the details to report.",
+                ExitCode.NotUsable
+            ),
+        };
 }

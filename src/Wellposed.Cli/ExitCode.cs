@@ -9,10 +9,11 @@ internal static class ExitCode
     public const int BadInput = 2;
     public const int Interrupted = 130;
 
-    public static int Of(SolverStatus status) => status switch
-    {
-        SolverStatus.Converged => Usable,
-        SolverStatus.Interrupted => Interrupted,
-        _ => NotUsable,
-    };
+    public static int Of(SolverStatus status) =>
+        status switch
+        {
+            SolverStatus.Converged => Usable,
+            SolverStatus.Interrupted => Interrupted,
+            _ => NotUsable,
+        };
 }

@@ -16,7 +16,8 @@ internal sealed class JobArguments
 
     public Option<string> Threads { get; } = new("--threads") { Description = "The number of threads; all cores by default.", HelpName = "N" };
 
-    public Option<string> Device { get; } = new("--device") { Description = "Where gravity and magnetic sums are done: cpu, opencl or opencl:NAME.", HelpName = "DEVICE" };
+    public Option<string> Device { get; } =
+        new("--device") { Description = "Where gravity and magnetic sums are done: cpu, opencl or opencl:NAME.", HelpName = "DEVICE" };
 
     public Option<bool> Quiet { get; } = new("--quiet") { Description = "Prints only warnings and errors." };
 
@@ -31,14 +32,17 @@ internal sealed class JobArguments
 
     /// <summary>By default <c>NAME-suffix</c>, beside the problem file.</summary>
     public string Folder(ParseResult parsed, string suffix) =>
-        parsed.GetValue(Out) ?? Path.Combine(Path.GetDirectoryName(parsed.GetValue(File)) ?? "", $"{Path.GetFileNameWithoutExtension(parsed.GetValue(File))}-{suffix}");
+        parsed.GetValue(Out)
+        ?? Path.Combine(Path.GetDirectoryName(parsed.GetValue(File)) ?? "", $"{Path.GetFileNameWithoutExtension(parsed.GetValue(File))}-{suffix}");
 
     /// <summary>Inside a Slurm job, no more than the cores that were granted.</summary>
-    public int ThreadCount(ParseResult parsed) => int.TryParse(Environment.GetEnvironmentVariable("SLURM_CPUS_PER_TASK"), out int granted) && granted > 0
-        ? Math.Min(granted, Count(parsed, Threads) ?? granted)
-        : Count(parsed, Threads) ?? 0;
+    public int ThreadCount(ParseResult parsed) =>
+        int.TryParse(Environment.GetEnvironmentVariable("SLURM_CPUS_PER_TASK"), out int granted) && granted > 0
+            ? Math.Min(granted, Count(parsed, Threads) ?? granted)
+            : Count(parsed, Threads) ?? 0;
 
-    public static int? Count(ParseResult parsed, Option<string> option) => parsed.GetValue(option) is not { } text ? null
+    public static int? Count(ParseResult parsed, Option<string> option) =>
+        parsed.GetValue(option) is not { } text ? null
         : int.TryParse(text, out int count) && count is >= 1 and <= 4096 ? count
         : throw new InputException(new Place($"{option.Name} {text}"), "Give a whole number from 1 to 4096.");
 }

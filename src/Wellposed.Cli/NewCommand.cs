@@ -39,8 +39,17 @@ internal static class NewCommand
 
     private static void List(TextWriter output)
     {
-        IEnumerable<string[]> examples = Example.All.Select(example => (example.Name, Job: example.Load())).Select(entry => new[] { entry.Name, entry.Job.Kind.Name, entry.Job.Title });
-        Summary.WriteRows(output, [["EXAMPLE", "KIND", "WHAT IT IS"], .. examples, [InputTxtPrompts.FileName, "ode", "The original tuberculosis program's input, made from your answers"]]);
+        IEnumerable<string[]> examples = Example
+            .All.Select(example => (example.Name, Job: example.Load()))
+            .Select(entry => new[] { entry.Name, entry.Job.Kind.Name, entry.Job.Title });
+        Summary.WriteRows(
+            output,
+            [
+                ["EXAMPLE", "KIND", "WHAT IT IS"],
+                .. examples,
+                [InputTxtPrompts.FileName, "ode", "The original tuberculosis program's input, made from your answers"],
+            ]
+        );
         output.WriteLine("\nWrite one with: wellposed new EXAMPLE");
     }
 }

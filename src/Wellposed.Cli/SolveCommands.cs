@@ -26,7 +26,13 @@ internal static class SolveCommands
         Solving(new Command("run", "Solve a problem and write its results and report."), "results", terminal, (_, load) => Work.Run(load([])), cancellation);
 
     public static Command Simulate(Terminal terminal, CancellationToken cancellation) =>
-        Solving(new Command("simulate", "Solve the forward problem only: make data from [truth]."), "simulated", terminal, (_, load) => Work.Simulate(load([])), cancellation);
+        Solving(
+            new Command("simulate", "Solve the forward problem only: make data from [truth]."),
+            "simulated",
+            terminal,
+            (_, load) => Work.Simulate(load([])),
+            cancellation
+        );
 
     public static Command Check(Terminal terminal)
     {
@@ -45,18 +51,30 @@ internal static class SolveCommands
     }
 
     /// <summary>Gives a command the shared arguments, and has it do what <paramref name="prepare"/> returns and write the outcome.</summary>
-    public static Command Solving(Command command, string suffix, Terminal terminal, Func<ParseResult, Func<IReadOnlyList<Override>, Job>, Work> prepare, CancellationToken cancellation)
+    public static Command Solving(
+        Command command,
+        string suffix,
+        Terminal terminal,
+        Func<ParseResult, Func<IReadOnlyList<Override>, Job>, Work> prepare,
+        CancellationToken cancellation
+    )
     {
         (var arguments, var cluster) = (new JobArguments(), new ClusterArguments());
         command.Add(arguments.File);
-        Array.ForEach([arguments.Out, arguments.Set, arguments.Threads, arguments.Device, arguments.Quiet, .. command.Name == "simulate" ? [] : cluster.All], command.Add);
+        Array.ForEach(
+            [arguments.Out, arguments.Set, arguments.Threads, arguments.Device, arguments.Quiet, .. command.Name == "simulate" ? [] : cluster.All],
+            command.Add
+        );
         command.SetAction(parsed =>
         {
             (int threads, bool quiet, string folder) = (arguments.ThreadCount(parsed), parsed.GetValue(arguments.Quiet), arguments.Folder(parsed, suffix));
             Work work = prepare(parsed, arguments.Loader(parsed));
             if (cluster.Submits(parsed) && !work.Divides)
             {
-                throw new InputException(new Place("--on slurm"), "This run does not divide. Sweeps do, as do an ODE fit's starts, profiles and bootstrap, and radar files.");
+                throw new InputException(
+                    new Place("--on slurm"),
+                    "This run does not divide. Sweeps do, as do an ODE fit's starts, profiles and bootstrap, and radar files."
+                );
             }
 
             StagedFiles.RequireWritable(folder);
@@ -64,13 +82,15 @@ internal static class SolveCommands
             using (ChosenDevice? device = cluster.Submits(parsed) ? null : ChosenDevice.Open(parsed.GetValue(arguments.Device), work.Job))
             using (ProgressDisplay? progress = quiet ? null : new ProgressDisplay(terminal))
             {
-                outcome = work.Solve(new JobContext(threads, progress, cancellation)
-                {
-                    Folder = cluster.WritesResults(parsed) ? folder : null,
-                    Input = terminal.Input,
-                    Runner = cluster.Runner(parsed, work.Job, folder, terminal, progress),
-                    DirectSum = device is null ? null : device.CreateOperator,
-                });
+                outcome = work.Solve(
+                    new JobContext(threads, progress, cancellation)
+                    {
+                        Folder = cluster.WritesResults(parsed) ? folder : null,
+                        Input = terminal.Input,
+                        Runner = cluster.Runner(parsed, work.Job, folder, terminal, progress),
+                        DirectSum = device is null ? null : device.CreateOperator,
+                    }
+                );
             }
 
             if (!cluster.WritesResults(parsed))

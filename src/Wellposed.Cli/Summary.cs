@@ -42,6 +42,8 @@ internal static class Summary
     public static void WriteRows(TextWriter output, IReadOnlyList<IReadOnlyList<string>> rows)
     {
         int[] widths = [.. rows[0].Select((_, column) => rows.Max(row => row[column].Length))];
-        output.WriteLine(Terminal.Plain(string.Join('\n', rows.Select(row => string.Join("  ", row.Select((cell, column) => cell.PadRight(widths[column]))).TrimEnd()))));
+        output.WriteLine(
+            Terminal.Plain(string.Join('\n', rows.Select(row => string.Join("  ", row.Select((cell, column) => cell.PadRight(widths[column]))).TrimEnd())))
+        );
     }
 }

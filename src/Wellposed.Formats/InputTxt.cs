@@ -31,9 +31,20 @@ internal sealed class InputTxt(string fileName)
 
     private static readonly string[] Meanings =
     [
-        "the first temperature of annealing, Tmax", "the last temperature, Tmin", "the misfit at which to stop, epsilon", "0 for real data or 1 for synthetic",
-        "the number of unknown parameters", "the numbers of the unknown parameters", "their lower bounds", "their upper bounds", "all 19 reference parameters",
-        "the time span T", "the 9 initial values", "the number of measured functions", "the numbers of the measured functions", "the number of measurement points K",
+        "the first temperature of annealing, Tmax",
+        "the last temperature, Tmin",
+        "the misfit at which to stop, epsilon",
+        "0 for real data or 1 for synthetic",
+        "the number of unknown parameters",
+        "the numbers of the unknown parameters",
+        "their lower bounds",
+        "their upper bounds",
+        "all 19 reference parameters",
+        "the time span T",
+        "the 9 initial values",
+        "the number of measured functions",
+        "the numbers of the measured functions",
+        "the number of measurement points K",
     ];
 
     private readonly List<(double[] Values, int Line)> _lines = [];
@@ -49,18 +60,20 @@ internal sealed class InputTxt(string fileName)
     public InputItem Next => (InputItem)_lines.Count;
 
     /// <summary>What the next line holds, in words.</summary>
-    public string NextMeaning => Next < InputItem.Measurements ? Meanings[(int)Next] : $"the measurements of function {this[InputItem.MeasuredNumbers][Next - InputItem.Measurements]}";
+    public string NextMeaning =>
+        Next < InputItem.Measurements ? Meanings[(int)Next] : $"the measurements of function {this[InputItem.MeasuredNumbers][Next - InputItem.Measurements]}";
 
     /// <summary>How many numbers the next line holds.</summary>
-    public int NextLength => Next switch
-    {
-        InputItem.UnknownNumbers or InputItem.LowerBounds or InputItem.UpperBounds => Count(InputItem.UnknownCount),
-        InputItem.Parameters => ParameterCount,
-        InputItem.InitialValues => StateCount,
-        InputItem.MeasuredNumbers => Count(InputItem.MeasuredCount),
-        >= InputItem.Measurements => Count(InputItem.PointCount),
-        _ => 1,
-    };
+    public int NextLength =>
+        Next switch
+        {
+            InputItem.UnknownNumbers or InputItem.LowerBounds or InputItem.UpperBounds => Count(InputItem.UnknownCount),
+            InputItem.Parameters => ParameterCount,
+            InputItem.InitialValues => StateCount,
+            InputItem.MeasuredNumbers => Count(InputItem.MeasuredCount),
+            >= InputItem.Measurements => Count(InputItem.PointCount),
+            _ => 1,
+        };
 
     public double[] this[InputItem item] => _lines[(int)item].Values;
 
@@ -81,7 +94,9 @@ internal sealed class InputTxt(string fileName)
             }
         }
 
-        return input.IsComplete ? input : throw new InputException(new Place(fileName, lines.Length + 1), $"The file ends here, but this line should hold {input.NextMeaning}.");
+        return input.IsComplete
+            ? input
+            : throw new InputException(new Place(fileName, lines.Length + 1), $"The file ends here, but this line should hold {input.NextMeaning}.");
     }
 
     public Place PlaceOf(InputItem item) => new(fileName, _lines[(int)item].Line);
@@ -94,11 +109,23 @@ internal sealed class InputTxt(string fileName)
         var place = new Place(fileName, line);
         if (IsComplete)
         {
-            throw new InputException(place, $"This line is one too many: {Wording.Count(Count(InputItem.MeasuredCount), "line")} of measurements came before it.");
+            throw new InputException(
+                place,
+                $"This line is one too many: {Wording.Count(Count(InputItem.MeasuredCount), "line")} of measurements came before it."
+            );
         }
 
-        double[] values = [.. Words(text).Select(word => TryNumber(word, out double value) ? value : throw new InputException(place, $"'{word}' is not a number; this line holds {NextMeaning}, split by spaces."))];
-        string? fault = values.Length != NextLength ? $"It needs {Wording.Count(NextLength, "number")}, but has {values.Length}." : Ambiguity(Words(text)) ?? Fault(values);
+        double[] values =
+        [
+            .. Words(text)
+                .Select(word =>
+                    TryNumber(word, out double value)
+                        ? value
+                        : throw new InputException(place, $"'{word}' is not a number; this line holds {NextMeaning}, split by spaces.")
+                ),
+        ];
+        string? fault =
+            values.Length != NextLength ? $"It needs {Wording.Count(NextLength, "number")}, but has {values.Length}." : Ambiguity(Words(text)) ?? Fault(values);
         _lines.Add(fault is null ? (values, line) : throw new InputException(place, $"This line holds {NextMeaning}. {fault}"));
         _decimalMarks.UnionWith(Words(text).Where(word => !MayBeGrouped(word)).SelectMany(word => word).Where(letter => letter is '.' or ','));
     }
@@ -111,29 +138,41 @@ internal sealed class InputTxt(string fileName)
     private static bool TryNumber(string word, out double value) => NumberText.TryParse(word.Replace(',', '.'), decimalComma: false, out value);
 
     // Like 4,300 or 12.500.
-    private static bool MayBeGrouped(string word) => word is [>= '1' and <= '9', ..] and [.., '.' or ',', _, _, _] && word.Length <= 7 && word.Count(char.IsAsciiDigit) == word.Length - 1;
+    private static bool MayBeGrouped(string word) =>
+        word is [>= '1' and <= '9', ..] and [.., '.' or ',', _, _, _] && word.Length <= 7 && word.Count(char.IsAsciiDigit) == word.Length - 1;
 
     private static string? Whole(double[] values, int least, int most) =>
-        values.Where(value => !double.IsInteger(value) || value < least || value > most).Select(value => $"{Wording.Show(value)} is not a whole number from {least} to {most}.").FirstOrDefault()
+        values
+            .Where(value => !double.IsInteger(value) || value < least || value > most)
+            .Select(value => $"{Wording.Show(value)} is not a whole number from {least} to {most}.")
+            .FirstOrDefault()
         ?? (values.Distinct().Count() < values.Length ? "A number is repeated." : null);
 
-    private string? Ambiguity(string[] words) => words.Where(word => MayBeGrouped(word) && _decimalMarks.Count > 0 && !_decimalMarks.Contains(word[^4]))
-        .Select(word => $"'{word}' is ambiguous, since earlier lines have the decimal mark '{_decimalMarks.First()}'. Write {word.Remove(word.Length - 4, 1)} or {word.Replace(word[^4], _decimalMarks.First())}.")
-        .FirstOrDefault();
+    private string? Ambiguity(string[] words) =>
+        words
+            .Where(word => MayBeGrouped(word) && _decimalMarks.Count > 0 && !_decimalMarks.Contains(word[^4]))
+            .Select(word =>
+                $"'{word}' is ambiguous, since earlier lines have the decimal mark '{_decimalMarks.First()}'. Write {word.Remove(word.Length - 4, 1)} or {word.Replace(word[^4], _decimalMarks.First())}."
+            )
+            .FirstOrDefault();
 
-    private string? Fault(double[] values) => Next switch
-    {
-        InputItem.MaxTemperature or InputItem.MinTemperature or InputItem.TimeSpan when values[0] <= 0 => "It must be above 0.",
-        InputItem.MinTemperature when values[0] >= this[InputItem.MaxTemperature][0] => "It must be below Tmax.",
-        InputItem.Epsilon when values[0] < 0 => "It cannot be negative.",
-        InputItem.Synthetic => Whole(values, 0, 1),
-        InputItem.UnknownCount => Whole(values, 1, ParameterCount),
-        InputItem.UnknownNumbers => Whole(values, 0, ParameterCount),
-        InputItem.UpperBounds => values.Zip(this[InputItem.LowerBounds]).Where(pair => pair.First <= pair.Second)
-            .Select(pair => $"{Wording.Show(pair.First)} is not above its lower bound, {Wording.Show(pair.Second)}.").FirstOrDefault(),
-        InputItem.MeasuredCount => Whole(values, 1, StateCount),
-        InputItem.MeasuredNumbers => Whole(values, 0, StateCount),
-        InputItem.PointCount => Whole(values, 1, MostPoints),
-        _ => null,
-    };
+    private string? Fault(double[] values) =>
+        Next switch
+        {
+            InputItem.MaxTemperature or InputItem.MinTemperature or InputItem.TimeSpan when values[0] <= 0 => "It must be above 0.",
+            InputItem.MinTemperature when values[0] >= this[InputItem.MaxTemperature][0] => "It must be below Tmax.",
+            InputItem.Epsilon when values[0] < 0 => "It cannot be negative.",
+            InputItem.Synthetic => Whole(values, 0, 1),
+            InputItem.UnknownCount => Whole(values, 1, ParameterCount),
+            InputItem.UnknownNumbers => Whole(values, 0, ParameterCount),
+            InputItem.UpperBounds => values
+                .Zip(this[InputItem.LowerBounds])
+                .Where(pair => pair.First <= pair.Second)
+                .Select(pair => $"{Wording.Show(pair.First)} is not above its lower bound, {Wording.Show(pair.Second)}.")
+                .FirstOrDefault(),
+            InputItem.MeasuredCount => Whole(values, 1, StateCount),
+            InputItem.MeasuredNumbers => Whole(values, 0, StateCount),
+            InputItem.PointCount => Whole(values, 1, MostPoints),
+            _ => null,
+        };
 }

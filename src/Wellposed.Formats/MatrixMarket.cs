@@ -21,16 +21,30 @@ internal static class MatrixMarket
 
         var words = new WordReader(TextDecoder.Decode(file.Bytes, file.Name).Utf8, file.Name);
         return words.PeekWord().StartsWith(Banner, StringComparison.OrdinalIgnoreCase) ? Read(words)
-            : file.Name.EndsWith(".mtx", StringComparison.OrdinalIgnoreCase) ? throw words.Error($"a Matrix Market file must begin with {Banner}.") : null;
+            : file.Name.EndsWith(".mtx", StringComparison.OrdinalIgnoreCase) ? throw words.Error($"a Matrix Market file must begin with {Banner}.")
+            : null;
     }
 
     private static ILinearOperator Read(WordReader words)
     {
         words.Word();
-        if (words.Line()?.ToUpperInvariant().Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries)
-            is not ["MATRIX", ("COORDINATE" or "ARRAY") and var format, ("REAL" or "DOUBLE" or "INTEGER" or "PATTERN") and var field, ("GENERAL" or "SYMMETRIC" or "SKEW-SYMMETRIC") and var symmetry])
+        if (
+            words.Line()?.ToUpperInvariant().Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries)
+            is not [
+                "MATRIX",
+                ("COORDINATE" or "ARRAY")
+                and var format,
+                ("REAL" or "DOUBLE" or "INTEGER" or "PATTERN")
+                and var field,
+                ("GENERAL" or "SYMMETRIC" or "SKEW-SYMMETRIC")
+                and var symmetry,
+            ]
+        )
         {
-            throw new InputException(new Place(words.FileName, 1), "the first line must go on with 'matrix', 'coordinate' or 'array', 'real', 'integer' or 'pattern', and 'general', 'symmetric' or 'skew-symmetric'. Complex matrices are not read.");
+            throw new InputException(
+                new Place(words.FileName, 1),
+                "the first line must go on with 'matrix', 'coordinate' or 'array', 'real', 'integer' or 'pattern', and 'general', 'symmetric' or 'skew-symmetric'. Complex matrices are not read."
+            );
         }
 
         while (words.PeekWord().StartsWith('%'))
@@ -39,23 +53,40 @@ internal static class MatrixMarket
             words.Line();
         }
 
-        (int rows, int columns, int mirror) = (Whole(words, MostRows, "the number of rows"), Whole(words, MostRows, "the number of columns"), symmetry == "GENERAL" ? 0 : symmetry == "SYMMETRIC" ? 1 : -1);
+        (int rows, int columns, int mirror) = (
+            Whole(words, MostRows, "the number of rows"),
+            Whole(words, MostRows, "the number of columns"),
+            symmetry == "GENERAL" ? 0
+            : symmetry == "SYMMETRIC" ? 1
+            : -1
+        );
         if (mirror != 0 && rows != columns)
         {
             throw words.Error($"a symmetric matrix must be square, and this is {rows} × {columns}.");
         }
 
-        ILinearOperator matrix = format == "ARRAY" ? ReadArray(words, rows, columns, mirror) : ReadCoordinates(words, rows, columns, mirror, field == "PATTERN");
+        ILinearOperator matrix =
+            format == "ARRAY" ? ReadArray(words, rows, columns, mirror) : ReadCoordinates(words, rows, columns, mirror, field == "PATTERN");
         return words.Word().IsEmpty ? matrix : throw words.Error("there are more entries than the header gives.");
     }
 
     // Column by column; with a symmetry, only the lower triangle.
     private static DenseMatrix ReadArray(WordReader words, int rows, int columns, int mirror)
     {
-        double[] values = (long)rows * (columns - 1) <= words.Remaining + 1L ? new double[rows * columns] : throw words.Error($"the file is too short for {rows} × {columns} values.");
+        double[] values =
+            (long)rows * (columns - 1) <= words.Remaining + 1L
+                ? new double[rows * columns]
+                : throw words.Error($"the file is too short for {rows} × {columns} values.");
         for (int j = 0; j < columns; j++)
         {
-            for (int i = mirror == 0 ? 0 : mirror > 0 ? j : j + 1; i < rows; i++)
+            for (
+                int i =
+                    mirror == 0 ? 0
+                    : mirror > 0 ? j
+                    : j + 1;
+                i < rows;
+                i++
+            )
             {
                 values[(j * rows) + i] = Finite(words);
                 if (mirror != 0 && i != j)
@@ -84,7 +115,10 @@ internal static class MatrixMarket
             entries.Add((i, j, value));
             if (mirror != 0 && i != j)
             {
-                side = side == -Math.Sign(i - j) ? throw words.Error("a symmetric matrix lists only one triangle, and this has entries in both.") : Math.Sign(i - j);
+                side =
+                    side == -Math.Sign(i - j)
+                        ? throw words.Error("a symmetric matrix lists only one triangle, and this has entries in both.")
+                        : Math.Sign(i - j);
                 entries.Add((j, i, mirror * value));
             }
         }
@@ -92,9 +126,11 @@ internal static class MatrixMarket
         return new SparseMatrix(rows, columns, entries);
     }
 
-    private static double Finite(WordReader words) => words.Number() is var value && double.IsFinite(value) ? value : throw words.Error("an entry is not a finite number.");
+    private static double Finite(WordReader words) =>
+        words.Number() is var value && double.IsFinite(value) ? value : throw words.Error("an entry is not a finite number.");
 
-    private static int Whole(WordReader words, int most, string what) => words.Number() is var value && double.IsInteger(value) && value >= 1 && value <= most
-        ? (int)value
-        : throw words.Error($"{what} is {Wording.Show(value, 12)}; it must be a whole number from 1 to {most}.");
+    private static int Whole(WordReader words, int most, string what) =>
+        words.Number() is var value && double.IsInteger(value) && value >= 1 && value <= most
+            ? (int)value
+            : throw words.Error($"{what} is {Wording.Show(value, 12)}; it must be a whole number from 1 to {most}.");
 }

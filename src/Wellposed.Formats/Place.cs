@@ -4,5 +4,7 @@ namespace Wellposed.Formats;
 internal readonly record struct Place(string File, int Line = 0, int Column = 0)
 {
     public override string ToString() =>
-        Line == 0 ? File : Column == 0 ? $"{File}, line {Line}" : $"{File}, line {Line}, column {Column}";
+        Line == 0 ? File
+        : Column == 0 ? $"{File}, line {Line}"
+        : $"{File}, line {Line}, column {Column}";
 }

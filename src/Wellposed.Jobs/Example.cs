@@ -14,7 +14,8 @@ internal sealed class Example(string name, IReadOnlyDictionary<string, byte[]> f
 
     public static IReadOnlyList<Example> All { get; } =
     [
-        .. typeof(Example).Assembly.GetManifestResourceNames()
+        .. typeof(Example)
+            .Assembly.GetManifestResourceNames()
             .Where(resource => resource.StartsWith(Prefix, StringComparison.Ordinal))
             .GroupBy(resource => resource.Split('/', '\\')[1])
             .OrderBy(group => group.Key, StringComparer.Ordinal)
@@ -25,9 +26,12 @@ internal sealed class Example(string name, IReadOnlyDictionary<string, byte[]> f
 
     public string ProblemName => name + ".toml";
 
-    public static Example Named(string name) => All.FirstOrDefault(example => example.Name == name) ?? throw new InputException(
-        new Place(name),
-        $"There is no such example.{Wording.DidYouMean(name, All.Select(example => example.Name))} 'wellposed new' lists them.");
+    public static Example Named(string name) =>
+        All.FirstOrDefault(example => example.Name == name)
+        ?? throw new InputException(
+            new Place(name),
+            $"There is no such example.{Wording.DidYouMean(name, All.Select(example => example.Name))} 'wellposed new' lists them."
+        );
 
     public InputFile Open(string path) =>
         InputFile.FromBytes(path, files.GetValueOrDefault(path) ?? throw new InputException(new Place(path), "The example has no such file."));

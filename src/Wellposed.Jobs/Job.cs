@@ -15,7 +15,8 @@ internal sealed class Job
         Problem = problem;
         string[] names = [.. Kinds.All.Select(kind => kind.Name)];
         string accepted = Wording.List(names.Select(name => $"\"{name}\""), "or");
-        string wanted = problem.Top.OptionalText("kind") ?? throw problem.Top.Error("kind", $"The key 'kind' is missing; before any [section], set it to {accepted}.");
+        string wanted = problem.Top.OptionalText("kind")
+            ?? throw problem.Top.Error("kind", $"The key 'kind' is missing; before any [section], set it to {accepted}.");
         Kind = Kinds.All.FirstOrDefault(kind => kind.Name.Equals(wanted, StringComparison.OrdinalIgnoreCase))
             ?? throw problem.Top.Error("kind", $"There is no kind \"{wanted}\".{Wording.DidYouMean(wanted, names)} It may be {accepted}.");
         problem.Accept(Kind.Settings);
@@ -42,14 +43,24 @@ internal sealed class Job
     {
         string text = file.ReadText();
         bool petab = Formats.Petab.PetabIndex.Recognises(file.Name, text);
-        if (!petab && !text.Contains('=', StringComparison.Ordinal) && (!InputTxt.Recognises(text) || file.Name.EndsWith(".csv", StringComparison.OrdinalIgnoreCase)))
+        if (
+            !petab
+            && !text.Contains('=', StringComparison.Ordinal)
+            && (!InputTxt.Recognises(text) || file.Name.EndsWith(".csv", StringComparison.OrdinalIgnoreCase))
+        )
         {
-            throw new InputException(new Place(file.Name), string.IsNullOrWhiteSpace(text)
-                ? "The file is empty. 'wellposed new' lists problem files to start from."
-                : "This is not a problem file. A table of data is named in one, as data.file; 'wellposed new' lists some to start from.");
+            throw new InputException(
+                new Place(file.Name),
+                string.IsNullOrWhiteSpace(text)
+                    ? "The file is empty. 'wellposed new' lists problem files to start from."
+                    : "This is not a problem file. A table of data is named in one, as data.file; 'wellposed new' lists some to start from."
+            );
         }
 
-        Entry root = petab ? PetabEntry(file.Name) : InputTxt.Recognises(text) ? InputTxtProblem.Translate(InputTxt.Parse(text, file.Name), overrides) : TomlReader.Read(text, file.Name);
+        Entry root =
+            petab ? PetabEntry(file.Name)
+            : InputTxt.Recognises(text) ? InputTxtProblem.Translate(InputTxt.Parse(text, file.Name), overrides)
+            : TomlReader.Read(text, file.Name);
         foreach (Override change in overrides)
         {
             change.ApplyTo(root);

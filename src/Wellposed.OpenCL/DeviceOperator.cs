@@ -21,7 +21,13 @@ internal sealed class DeviceOperator : INonlinearOperator
         _geometry =
         [
             [grid.Dx, grid.Dy, CellKernel.Reach(grid)],
-            [.. model.Interfaces.SelectMany(surface => Enumerable.Range(0, grid.Count).SelectMany(node => new[] { grid.X(node % grid.Columns), grid.Y(node / grid.Columns), model.Constant * surface.Contrast }))],
+            [
+                .. model.Interfaces.SelectMany(surface =>
+                    Enumerable
+                        .Range(0, grid.Count)
+                        .SelectMany(node => new[] { grid.X(node % grid.Columns), grid.Y(node / grid.Columns), model.Constant * surface.Contrast })
+                ),
+            ],
             [.. Enumerable.Range(0, model.StationCount).Select(model.StationAt).SelectMany(station => new[] { station.X, station.Y, station.Height })],
         ];
     }
@@ -53,7 +59,13 @@ internal sealed class DeviceOperator : INonlinearOperator
     private void Sum(string kernel, bool derivative, double[] depths, double[] weights, Span<double> sums)
     {
         bool gravity = _model.Field == PotentialField.Gravity;
-        _device.Run($"-D ORDER={(gravity ? 0 : 1) + (derivative ? 1 : 0)} -D PRISMS={(_model.Cells == CellShape.Prism ? 1 : 0)}", kernel, [.. _geometry, depths, weights], weights.Length, sums);
+        _device.Run(
+            $"-D ORDER={(gravity ? 0 : 1) + (derivative ? 1 : 0)} -D PRISMS={(_model.Cells == CellShape.Prism ? 1 : 0)}",
+            kernel,
+            [.. _geometry, depths, weights],
+            weights.Length,
+            sums
+        );
         Vectors.Scale(sums, gravity && derivative ? -1 : 1);
     }
 
@@ -63,8 +75,10 @@ internal sealed class DeviceOperator : INonlinearOperator
 
         public int Columns => owner.Columns;
 
-        public void Apply(ReadOnlySpan<double> x, Span<double> result) => owner.Sum("over_cells", derivative: true, depths, x[..Columns].ToArray(), result[..Rows]);
+        public void Apply(ReadOnlySpan<double> x, Span<double> result) =>
+            owner.Sum("over_cells", derivative: true, depths, x[..Columns].ToArray(), result[..Rows]);
 
-        public void ApplyAdjoint(ReadOnlySpan<double> y, Span<double> result) => owner.Sum("over_stations", derivative: true, depths, y[..Rows].ToArray(), result[..Columns]);
+        public void ApplyAdjoint(ReadOnlySpan<double> y, Span<double> result) =>
+            owner.Sum("over_stations", derivative: true, depths, y[..Rows].ToArray(), result[..Columns]);
     }
 }

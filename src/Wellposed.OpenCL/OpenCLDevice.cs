@@ -33,10 +33,14 @@ public sealed unsafe class OpenCLDevice : IDisposable
 
         nint[] all = Devices();
         nint[] capable = Array.FindAll(all, device => Text(device, DeviceInfo.Extensions).Contains("cl_khr_fp64", StringComparison.Ordinal));
-        nint device = _device = all is [] ? throw Missing("OpenCL finds no device")
+        nint device = _device =
+            all is [] ? throw Missing("OpenCL finds no device")
             : capable is [] ? throw new ProblemException("device", "No OpenCL device here has double precision (cl_khr_fp64).")
             : Array.FindAll(capable, one => Text(one, DeviceInfo.Name).Contains(name, StringComparison.OrdinalIgnoreCase)) is [var first, ..] ? first
-            : throw new ProblemException("device", $"No OpenCL device has '{name}' in its name. There is {Wording.List(capable.Select(one => Text(one, DeviceInfo.Name)))}.");
+            : throw new ProblemException(
+                "device",
+                $"No OpenCL device has '{name}' in its name. There is {Wording.List(capable.Select(one => Text(one, DeviceInfo.Name)))}."
+            );
         int status;
         _context = _api.CreateContext(null, 1, &device, null, null, &status);
         Check(status);
@@ -83,7 +87,13 @@ public sealed unsafe class OpenCLDevice : IDisposable
                 {
                     fixed (double* host = values)
                     {
-                        nint buffer = _api.CreateBuffer(_context, MemFlags.ReadWrite | MemFlags.CopyHostPtr, (nuint)values.Length * sizeof(double), host, &status);
+                        nint buffer = _api.CreateBuffer(
+                            _context,
+                            MemFlags.ReadWrite | MemFlags.CopyHostPtr,
+                            (nuint)values.Length * sizeof(double),
+                            host,
+                            &status
+                        );
                         Check(status);
                         buffers.Add(buffer);
                         Check(_api.SetKernelArg(kernel, (uint)buffers.Count - 1, (nuint)sizeof(nint), &buffer));
@@ -110,7 +120,8 @@ public sealed unsafe class OpenCLDevice : IDisposable
         }
     }
 
-    private static ProblemException Missing(string cause) => new("device", $"{cause}. Install the driver of your graphics card or, to use the processor, PoCL (Debian: pocl-opencl-icd).");
+    private static ProblemException Missing(string cause) =>
+        new("device", $"{cause}. Install the driver of your graphics card or, to use the processor, PoCL (Debian: pocl-opencl-icd).");
 
     private static void Check(int status)
     {
@@ -123,14 +134,17 @@ public sealed unsafe class OpenCLDevice : IDisposable
     private nint[] Devices()
     {
         const uint Most = 32;
-        nint* platforms = stackalloc nint[(int)Most], devices = stackalloc nint[(int)Most];
+        nint* platforms = stackalloc nint[(int)Most],
+            devices = stackalloc nint[(int)Most];
         (uint platformCount, List<nint> found) = (0, []);
         _api.GetPlatformIDs(Most, platforms, &platformCount);
         foreach (DeviceType type in (DeviceType[])[DeviceType.Gpu, DeviceType.All])
         {
             for (uint i = 0, count = 0; i < Math.Min(platformCount, Most); i++)
             {
-                found.AddRange(_api.GetDeviceIDs(platforms[i], type, Most, devices, &count) == 0 ? new ReadOnlySpan<nint>(devices, (int)Math.Min(count, Most)) : []);
+                found.AddRange(
+                    _api.GetDeviceIDs(platforms[i], type, Most, devices, &count) == 0 ? new ReadOnlySpan<nint>(devices, (int)Math.Min(count, Most)) : []
+                );
             }
         }
 

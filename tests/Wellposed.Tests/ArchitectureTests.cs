@@ -24,9 +24,10 @@ public partial class ArchitectureTests
     [InlineData("Wellposed.OpenCL", "Wellposed")]
     [InlineData("Wellposed.Jobs", "Wellposed Wellposed.Formats Wellposed.OpenCL")]
     [InlineData("Wellposed.Cli", "Wellposed.Jobs Wellposed.OpenCL")]
-    public void ProjectsReferOnlyDownwards(string project, string allowed) => Assert.All(
-        XDocument.Load(Path.Combine(Sources, project, project + ".csproj")).Descendants("ProjectReference"),
-        reference => Assert.Contains(Path.GetFileNameWithoutExtension(reference.Attribute("Include")!.Value), allowed.Split(' ')));
+    public void ProjectsReferOnlyDownwards(string project, string allowed) =>
+        Assert.All(XDocument.Load(Path.Combine(Sources, project, project + ".csproj")).Descendants("ProjectReference"), reference =>
+            Assert.Contains(Path.GetFileNameWithoutExtension(reference.Attribute("Include")!.Value), allowed.Split(' '))
+        );
 
     [Fact]
     public void FoldersOfTheLibraryReferOnlyDownwards()
@@ -51,8 +52,22 @@ public partial class ArchitectureTests
     {
         using var image = new PEReader(File.OpenRead(typeof(ProblemException).Assembly.Location));
         MetadataReader metadata = image.GetMetadataReader();
-        string[] types = [.. metadata.TypeReferences.Select(metadata.GetTypeReference).Select(type => $"{metadata.GetString(type.Namespace)}.{metadata.GetString(type.Name)}")];
-        string[] forbidden = ["System.Console", "System.IO.File", "System.IO.Directory", "System.IO.Path", "System.IO.StreamWriter", "System.Net.", "System.Diagnostics.Process"];
+        string[] types =
+        [
+            .. metadata
+                .TypeReferences.Select(metadata.GetTypeReference)
+                .Select(type => $"{metadata.GetString(type.Namespace)}.{metadata.GetString(type.Name)}"),
+        ];
+        string[] forbidden =
+        [
+            "System.Console",
+            "System.IO.File",
+            "System.IO.Directory",
+            "System.IO.Path",
+            "System.IO.StreamWriter",
+            "System.Net.",
+            "System.Diagnostics.Process",
+        ];
         Assert.Contains("System.Math", types);
         Assert.DoesNotContain(types, type => forbidden.Any(prefix => type.StartsWith(prefix, StringComparison.Ordinal)));
     }

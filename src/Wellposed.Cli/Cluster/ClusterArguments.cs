@@ -9,7 +9,11 @@ namespace Wellposed.Cli.Cluster;
 /// <summary><c>--on slurm</c> and the options that go with it.</summary>
 internal sealed class ClusterArguments
 {
-    private readonly Option<string> _on = new("--on") { Description = "\"slurm\" has the work done by a job array; the folders must be shared.", HelpName = "local|slurm" };
+    private readonly Option<string> _on = new("--on")
+    {
+        Description = "\"slurm\" has the work done by a job array; the folders must be shared.",
+        HelpName = "local|slurm",
+    };
     private readonly Option<string> _cores = new("--cores") { Description = "With Slurm: the cores of each job; 1 by default.", HelpName = "N" };
     private readonly Option<string> _jobs = new("--jobs") { Description = "With Slurm: the most jobs in an array; 16 by default.", HelpName = "N" };
     private readonly Option<bool> _detach = new("--detach") { Description = "With Slurm: submits and leaves. The same command collects later." };
@@ -34,22 +38,47 @@ internal sealed class ClusterArguments
 
     public ITaskRunner? Runner(ParseResult parsed, Job job, string folder, Terminal terminal, IProgress<SolverProgress>? progress)
     {
-        if (parsed.GetValue(_share)?.Split('/') is [var batch, var element, var elements] && int.TryParse(element, out int index) && int.TryParse(elements, out int count) && count > 0)
+        if (
+            parsed.GetValue(_share)?.Split('/') is [var batch, var element, var elements]
+            && int.TryParse(element, out int index)
+            && int.TryParse(elements, out int count)
+            && count > 0
+        )
         {
             return new ShareRunner(batch, index, count, job, folder);
         }
 
         if (!Submits(parsed))
         {
-            return parsed.GetValue(_on) is not (null or "local") ? throw new InputException(new Place($"--on {parsed.GetValue(_on)}"), "It may be local or slurm.")
-                : All.Skip(1).FirstOrDefault(option => parsed.GetResult(option) is { Implicit: false }) is { } stray ? throw new InputException(new Place(stray.Name), "This needs --on slurm.") : null;
+            return parsed.GetValue(_on) is not (null or "local")
+                    ? throw new InputException(new Place($"--on {parsed.GetValue(_on)}"), "It may be local or slurm.")
+                : All.Skip(1).FirstOrDefault(option => parsed.GetResult(option) is { Implicit: false }) is { } stray
+                    ? throw new InputException(new Place(stray.Name), "This needs --on slurm.")
+                : null;
         }
 
-        string[] directives = [$"--cpus-per-task={JobArguments.Count(parsed, _cores) ?? 1}", .. _passed.Where(option => parsed.GetValue(option) is not null).Select(option => Directive(option.Name, parsed.GetValue(option)!))];
-        return new SlurmRunner(new SlurmRequest(directives, JobArguments.Count(parsed, _jobs) ?? 16, [.. parsed.Tokens.Select(token => token.Value)], parsed.GetValue(_detach), parsed.GetValue(_dryRun)), job, folder, terminal, progress);
+        string[] directives =
+        [
+            $"--cpus-per-task={JobArguments.Count(parsed, _cores) ?? 1}",
+            .. _passed.Where(option => parsed.GetValue(option) is not null).Select(option => Directive(option.Name, parsed.GetValue(option)!)),
+        ];
+        return new SlurmRunner(
+            new SlurmRequest(
+                directives,
+                JobArguments.Count(parsed, _jobs) ?? 16,
+                [.. parsed.Tokens.Select(token => token.Value)],
+                parsed.GetValue(_detach),
+                parsed.GetValue(_dryRun)
+            ),
+            job,
+            folder,
+            terminal,
+            progress
+        );
     }
 
-    private static string Directive(string name, string value) => value is not "" && value.All(letter => char.IsAsciiLetterOrDigit(letter) || "_-.,:+".Contains(letter, StringComparison.Ordinal))
-        ? $"{name}={value}"
-        : throw new InputException(new Place($"{name} {value}"), "Slurm takes only letters, digits and _ - . , : + here.");
+    private static string Directive(string name, string value) =>
+        value is not "" && value.All(letter => char.IsAsciiLetterOrDigit(letter) || "_-.,:+".Contains(letter, StringComparison.Ordinal))
+            ? $"{name}={value}"
+            : throw new InputException(new Place($"{name} {value}"), "Slurm takes only letters, digits and _ - . , : + here.");
 }

@@ -20,7 +20,11 @@ internal sealed class ShareRunner(string batchFolder, int element, int elements,
         }
 
         int[] own = [.. folder.Plan.Where((_, place) => place % elements == element)];
-        new TaskBatch(batch.Name, own.Length, place => batch.Work(own[place]), (place, result) => folder.Save(own[place], result)).Run(null, threads, cancellation);
+        new TaskBatch(batch.Name, own.Length, place => batch.Work(own[place]), (place, result) => folder.Save(own[place], result)).Run(
+            null,
+            threads,
+            cancellation
+        );
         cancellation.ThrowIfCancellationRequested();
         throw new EarlyExit("", ExitCode.Usable);
     }

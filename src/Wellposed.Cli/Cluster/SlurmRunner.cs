@@ -29,8 +29,10 @@ internal sealed class SlurmRunner(SlurmRequest request, Job job, string results,
             }
 
             // Looking again after the queue, since a job may have ended in between.
-            string news = Slurm.Queued(name) is [var id, ..] ? $"Slurm job {id} is at work on the {batch.Name}; {folder.FinishedCount} of {batch.Count} are done."
-                : folder.Missing() is [_, ..] still ? Submit(name, folder, still, batch) : $"The {batch.Name} are done.";
+            string news =
+                Slurm.Queued(name) is [var id, ..] ? $"Slurm job {id} is at work on the {batch.Name}; {folder.FinishedCount} of {batch.Count} are done."
+                : folder.Missing() is [_, ..] still ? Submit(name, folder, still, batch)
+                : $"The {batch.Name} are done.";
             if (request.Detach)
             {
                 throw new EarlyExit($"{news} Run the same command again to collect them.\n", ExitCode.Usable);
@@ -42,7 +44,10 @@ internal sealed class SlurmRunner(SlurmRequest request, Job job, string results,
 
         if (batch.Count - folder.Collect() is > 0 and var lost && !cancellation.IsCancellationRequested)
         {
-            throw new EarlyExit($"{lost} of the {batch.Count} {batch.Name} did not finish; their tasks were killed or failed. The same command does only those.{folder.LastWords()}", ExitCode.NotUsable);
+            throw new EarlyExit(
+                $"{lost} of the {batch.Count} {batch.Name} did not finish; their tasks were killed or failed. The same command does only those.{folder.LastWords()}",
+                ExitCode.NotUsable
+            );
         }
     }
 

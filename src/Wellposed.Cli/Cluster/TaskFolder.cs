@@ -13,7 +13,8 @@ internal sealed class TaskFolder
     public TaskFolder(string results, Job job, TaskBatch batch)
     {
         _batch = batch;
-        Name = $"{batch.Name}-{Digest.Of(string.Join('\n', [ResultFolder.Version, batch.Identity, $"{batch.Count}", job.Problem.Resolved.ToJsonString(), .. job.Problem.Inputs.Select(input => input.Sha256)]))}";
+        Name =
+            $"{batch.Name}-{Digest.Of(string.Join('\n', [ResultFolder.Version, batch.Identity, $"{batch.Count}", job.Problem.Resolved.ToJsonString(), .. job.Problem.Inputs.Select(input => input.Sha256)]))}";
         FullPath = Path.Combine(Path.GetFullPath(results), "tasks", Name);
     }
 
@@ -34,27 +35,41 @@ internal sealed class TaskFolder
         Array.ForEach([.. Directory.GetFiles(FullPath, "*.log"), .. tasks.Select(PathOf)], File.Delete);
     }
 
-    public void Save(int task, string result) => StagedFiles.Write(FullPath, [OutputFile.Text(Path.GetFileName(PathOf(task)), $"{Digest.Of(result)}\n{result}")]);
+    public void Save(int task, string result) =>
+        StagedFiles.Write(FullPath, [OutputFile.Text(Path.GetFileName(PathOf(task)), $"{Digest.Of(result)}\n{result}")]);
 
     /// <summary>Hands every finished task to the batch, one at a time, and returns their number.</summary>
-    public int Collect() => Enumerable.Range(0, _batch.Count).Count(task =>
-    {
-        if (Read(task) is not { } result)
-        {
-            return false;
-        }
+    public int Collect() =>
+        Enumerable
+            .Range(0, _batch.Count)
+            .Count(task =>
+            {
+                if (Read(task) is not { } result)
+                {
+                    return false;
+                }
 
-        _batch.Accept(task, result);
-        return true;
-    });
+                _batch.Accept(task, result);
+                return true;
+            });
 
     /// <summary>The last words of the first array element that had any.</summary>
-    public string LastWords() => Directory.EnumerateFiles(FullPath, "*.log").Order(StringComparer.Ordinal)
-        .Select(log => File.ReadLines(log).LastOrDefault(line => line.Trim() != "") is { } line ? $" {log} ends: {line}" : null).FirstOrDefault(words => words is not null) ?? "";
+    public string LastWords() =>
+        Directory
+            .EnumerateFiles(FullPath, "*.log")
+            .Order(StringComparer.Ordinal)
+            .Select(log => File.ReadLines(log).LastOrDefault(line => line.Trim() != "") is { } line ? $" {log} ends: {line}" : null)
+            .FirstOrDefault(words => words is not null)
+        ?? "";
 
     private string PathOf(int task) => Path.Combine(FullPath, $"{task}.done");
 
     // A result that was cut short, or whose inputs have changed since, counts as missing.
     private string? Read(int task) =>
-        File.Exists(PathOf(task)) && File.ReadAllText(PathOf(task)).Split('\n', 2) is [var digest, var result] && digest == Digest.Of(result) && _batch.IsCurrent(result) ? result : null;
+        File.Exists(PathOf(task))
+        && File.ReadAllText(PathOf(task)).Split('\n', 2) is [var digest, var result]
+        && digest == Digest.Of(result)
+        && _batch.IsCurrent(result)
+            ? result
+            : null;
 }

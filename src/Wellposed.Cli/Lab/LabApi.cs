@@ -21,16 +21,24 @@ internal sealed class LabApi(Workspace workspace) : IDisposable
         switch (context.Request.Method, route)
         {
             case ("GET", "gallery"):
-                await Send(context, new JsonObject
-                {
-                    ["examples"] = new JsonArray([.. Example.All.Select(example => Describe(example, example.Load()))]),
-                    ["opened"] = workspace.Opened is { } opened ? Problem(opened) : null,
-                });
+                await Send(
+                    context,
+                    new JsonObject
+                    {
+                        ["examples"] = new JsonArray([.. Example.All.Select(example => Describe(example, example.Load()))]),
+                        ["opened"] = workspace.Opened is { } opened ? Problem(opened) : null,
+                    }
+                );
                 break;
             case ("POST", "upload"):
                 (string name, byte[] bytes) = (context.Request.Query["name"].ToString(), await Body(context, Workspace.MostBytes));
                 workspace.Upload(name, bytes);
-                await Send(context, Path.GetExtension(name).ToUpperInvariant() is ".TOML" or ".YAML" or ".YML" || name == "input.txt" ? Problem(Workspace.AsProblem(InputFile.FromBytes(name, bytes))) : []);
+                await Send(
+                    context,
+                    Path.GetExtension(name).ToUpperInvariant() is ".TOML" or ".YAML" or ".YML" || name == "input.txt"
+                        ? Problem(Workspace.AsProblem(InputFile.FromBytes(name, bytes)))
+                        : []
+                );
                 break;
             case ("POST", "run"):
                 await Run(context, page, RunRequest.Parse(await Body(context, 2 << 20)));
@@ -57,7 +65,14 @@ internal sealed class LabApi(Workspace workspace) : IDisposable
     private static JsonObject Problem((string Name, string Text) problem) => new() { ["name"] = problem.Name, ["text"] = problem.Text };
 
     private static JsonObject Describe(Example example, Job job) =>
-        new() { ["example"] = example.Name, ["name"] = example.ProblemName, ["kind"] = job.Kind.Name, ["title"] = job.Title, ["text"] = example.Open(example.ProblemName).ReadText() };
+        new()
+        {
+            ["example"] = example.Name,
+            ["name"] = example.ProblemName,
+            ["kind"] = job.Kind.Name,
+            ["title"] = job.Title,
+            ["text"] = example.Open(example.ProblemName).ReadText(),
+        };
 
     private static Task Send(HttpContext context, JsonNode message)
     {
@@ -71,7 +86,10 @@ internal sealed class LabApi(Workspace workspace) : IDisposable
 
     private static async Task<byte[]> Body(HttpContext context, int most)
     {
-        byte[] bytes = context.Request.ContentLength is { } length && length <= most ? new byte[length] : throw new Refusal(413, $"The lab takes up to {most >> 20} MB at once here. For larger data, start it with 'wellposed lab FILE'.");
+        byte[] bytes =
+            context.Request.ContentLength is { } length && length <= most
+                ? new byte[length]
+                : throw new Refusal(413, $"The lab takes up to {most >> 20} MB at once here. For larger data, start it with 'wellposed lab FILE'.");
         await context.Request.Body.ReadExactlyAsync(bytes, context.RequestAborted);
         return bytes;
     }
@@ -82,9 +100,15 @@ internal sealed class LabApi(Workspace workspace) : IDisposable
         using var packed = new MemoryStream();
         using (var zip = new ZipArchive(packed, ZipArchiveMode.Create, leaveOpen: true))
         {
-            IEnumerable<OutputFile> inputs = result.Job.Problem.Inputs.Concat(result.Job.Problem.Digests.Keys.Select(result.Job.Problem.Files.Open))
-                .Select(input => new OutputFile(Path.IsPathRooted(input.Name) || input.Name.Contains("..", StringComparison.Ordinal) ? Path.GetFileName(input.Name) : input.Name, stream => stream.Write(input.Bytes.Span)));
-            foreach (OutputFile file in inputs.Concat(ResultFolder.Files(result.Job, result.Outcome).Select(file => file with { Name = "results/" + file.Name })))
+            IEnumerable<OutputFile> inputs = result
+                .Job.Problem.Inputs.Concat(result.Job.Problem.Digests.Keys.Select(result.Job.Problem.Files.Open))
+                .Select(input => new OutputFile(
+                    Path.IsPathRooted(input.Name) || input.Name.Contains("..", StringComparison.Ordinal) ? Path.GetFileName(input.Name) : input.Name,
+                    stream => stream.Write(input.Bytes.Span)
+                ));
+            foreach (
+                OutputFile file in inputs.Concat(ResultFolder.Files(result.Job, result.Outcome).Select(file => file with { Name = "results/" + file.Name }))
+            )
             {
                 using Stream entry = zip.CreateEntry(file.Name, CompressionLevel.Fastest).Open();
                 file.Write(entry);

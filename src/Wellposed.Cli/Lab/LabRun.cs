@@ -20,7 +20,9 @@ internal sealed class LabRun : IProgress<SolverProgress>
     private const int MostSweepRuns = 10_000;
 
     // A page that falls behind loses old updates, never the last message.
-    private readonly Channel<JsonObject> _messages = Channel.CreateBounded<JsonObject>(new BoundedChannelOptions(8) { FullMode = BoundedChannelFullMode.DropOldest });
+    private readonly Channel<JsonObject> _messages = Channel.CreateBounded<JsonObject>(
+        new BoundedChannelOptions(8) { FullMode = BoundedChannelFullMode.DropOldest }
+    );
     private readonly CancellationTokenSource _stop = new();
     private readonly List<HistoryEntry> _history = [];
     private Func<SolverProgress, IEnumerable<Figure>> _draw = _ => [];
@@ -52,8 +54,21 @@ internal sealed class LabRun : IProgress<SolverProgress>
 
             if (Environment.TickCount64 is var began && began >= _due)
             {
-                Figure[] figures = [.. Preview(value), .. _history.Count > 1 ? [ConvergenceChart.Of(_history, "misfit", $"Progress: {value.Stage}")] : Array.Empty<Figure>()];
-                _messages.Writer.TryWrite(new() { ["type"] = "progress", ["stage"] = value.Stage, ["done"] = value.Iteration, ["of"] = value.Limit, ["figures"] = PageData.Figures(figures) });
+                Figure[] figures =
+                [
+                    .. Preview(value),
+                    .. _history.Count > 1 ? [ConvergenceChart.Of(_history, "misfit", $"Progress: {value.Stage}")] : Array.Empty<Figure>(),
+                ];
+                _messages.Writer.TryWrite(
+                    new()
+                    {
+                        ["type"] = "progress",
+                        ["stage"] = value.Stage,
+                        ["done"] = value.Iteration,
+                        ["of"] = value.Limit,
+                        ["figures"] = PageData.Figures(figures),
+                    }
+                );
                 _due = Environment.TickCount64 + Math.Max(UpdateMilliseconds, 5 * (Environment.TickCount64 - began));
             }
         }
@@ -81,7 +96,10 @@ internal sealed class LabRun : IProgress<SolverProgress>
             _messages.Writer.TryWrite(new() { ["type"] = "text", ["text"] = text });
             Job Load(IReadOnlyList<Override> more) => Job.Load(InputFile.FromBytes(request.Name, Encoding.UTF8.GetBytes(text)), files, more);
             Sweep? sweep = request.Vary is [] ? null : new Sweep(Load, [.. request.Vary.Select(Variation.Parse)]);
-            Job job = sweep?.Count > MostSweepRuns ? throw new InputException(new Place("sweep"), $"The lab makes up to {MostSweepRuns:N0} runs; use 'wellposed sweep'.") : sweep?.First ?? Load([]);
+            Job job =
+                sweep?.Count > MostSweepRuns
+                    ? throw new InputException(new Place("sweep"), $"The lab makes up to {MostSweepRuns:N0} runs; use 'wellposed sweep'.")
+                    : sweep?.First ?? Load([]);
             var context = new JobContext(0, this, _stop.Token) { Watch = draw => _draw = draw };
             Outcome outcome = sweep?.Run(context, request.Plot) ?? job.Run(context);
             (Result, _draw) = ((job, outcome), _ => []);
@@ -90,7 +108,14 @@ internal sealed class LabRun : IProgress<SolverProgress>
         catch (Exception failure)
         {
             Place place = (failure as InputException)?.Place ?? default;
-            _messages.Writer.TryWrite(new() { ["type"] = "error", ["message"] = Commands.Explain(failure).Message, ["line"] = place.File == request.Name ? place.Line : 0 });
+            _messages.Writer.TryWrite(
+                new()
+                {
+                    ["type"] = "error",
+                    ["message"] = Commands.Explain(failure).Message,
+                    ["line"] = place.File == request.Name ? place.Line : 0,
+                }
+            );
         }
         finally
         {

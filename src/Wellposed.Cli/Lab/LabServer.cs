@@ -23,11 +23,13 @@ internal sealed class LabServer : IDisposable
         _api = new LabApi(new Workspace(file));
         WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions());
         builder.Services.AddSingleton<IHostLifetime, CallersLifetime>();
-        builder.WebHost.UseKestrelCore().ConfigureKestrel(options =>
-        {
-            options.Listen(IPAddress.Loopback, port);
-            (options.AddServerHeader, options.Limits.MaxRequestBodySize, options.Limits.MaxConcurrentConnections) = (false, null, 200);
-        });
+        builder
+            .WebHost.UseKestrelCore()
+            .ConfigureKestrel(options =>
+            {
+                options.Listen(IPAddress.Loopback, port);
+                (options.AddServerHeader, options.Limits.MaxRequestBodySize, options.Limits.MaxConcurrentConnections) = (false, null, 200);
+            });
         _app = builder.Build();
         _app.Run(Handle);
         try
@@ -59,7 +61,14 @@ internal sealed class LabServer : IDisposable
     private static async Task ServePage(HttpContext context, string name)
     {
         await using Stream content = typeof(LabServer).Assembly.GetManifestResourceStream("lab/" + name) ?? throw new Refusal(404, "There is no such page.");
-        context.Response.ContentType = Path.GetExtension(name) switch { ".html" => "text/html", ".js" => "text/javascript", ".css" => "text/css", _ => "text/plain" } + "; charset=utf-8";
+        context.Response.ContentType =
+            Path.GetExtension(name) switch
+            {
+                ".html" => "text/html",
+                ".js" => "text/javascript",
+                ".css" => "text/css",
+                _ => "text/plain",
+            } + "; charset=utf-8";
         await content.CopyToAsync(context.Response.Body);
     }
 
@@ -70,14 +79,20 @@ internal sealed class LabServer : IDisposable
         (headers.XContentTypeOptions, headers.CacheControl, headers["Referrer-Policy"]) = ("nosniff", "no-store", "same-origin");
         try
         {
-            if (request.Host.Host is not ("127.0.0.1" or "localhost") || (request.Headers.Origin.Count > 0 && request.Headers.Origin != $"http://{request.Host}"))
+            if (
+                request.Host.Host is not ("127.0.0.1" or "localhost")
+                || (request.Headers.Origin.Count > 0 && request.Headers.Origin != $"http://{request.Host}")
+            )
             {
                 throw new Refusal(403, "The lab answers only its own page.");
             }
 
-            await (!path.StartsWith("/api/", StringComparison.Ordinal) ? ServePage(context, path is "/" ? "index.html" : path[1..])
-                : CryptographicOperations.FixedTimeEquals(Encoding.UTF8.GetBytes(request.Headers[TokenHeader].ToString()), Encoding.UTF8.GetBytes(Token)) ? _api.Handle(context, path[5..])
-                : throw new Refusal(401, "Open the lab by the whole address that 'wellposed lab' printed."));
+            await (
+                !path.StartsWith("/api/", StringComparison.Ordinal) ? ServePage(context, path is "/" ? "index.html" : path[1..])
+                : CryptographicOperations.FixedTimeEquals(Encoding.UTF8.GetBytes(request.Headers[TokenHeader].ToString()), Encoding.UTF8.GetBytes(Token))
+                    ? _api.Handle(context, path[5..])
+                : throw new Refusal(401, "Open the lab by the whole address that 'wellposed lab' printed.")
+            );
         }
         catch (Exception failure) when (failure is Refusal or InputException && !context.Response.HasStarted)
         {

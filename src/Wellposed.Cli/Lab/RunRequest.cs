@@ -13,7 +13,14 @@ internal sealed record RunRequest(string Name, string Text, string? Example, (st
         {
             JsonObject json = JsonNode.Parse(Encoding.UTF8.GetString(body))?.AsObject() ?? [];
             string[] Texts(string key) => [.. (json[key]?.AsArray() ?? []).Select(item => (string?)item ?? "")];
-            return new(Path.GetFileName((string?)json["name"]) is [_, ..] name ? name : "problem.toml", (string?)json["text"] ?? "", (string?)json["example"], [.. (json["edits"]?.AsObject() ?? []).Take(100).Select(edit => (edit.Key, (string?)edit.Value ?? ""))], Texts("vary"), Texts("plot"));
+            return new(
+                Path.GetFileName((string?)json["name"]) is [_, ..] name ? name : "problem.toml",
+                (string?)json["text"] ?? "",
+                (string?)json["example"],
+                [.. (json["edits"]?.AsObject() ?? []).Take(100).Select(edit => (edit.Key, (string?)edit.Value ?? ""))],
+                Texts("vary"),
+                Texts("plot")
+            );
         }
         catch (Exception failure) when (failure is JsonException or InvalidOperationException or ArgumentException)
         {

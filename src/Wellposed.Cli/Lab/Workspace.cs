@@ -21,9 +21,10 @@ internal sealed class Workspace(string? openedFile)
     public (string Name, string Text)? Opened => openedFile is null ? null : AsProblem(InputFile.Open(openedFile, Path.GetFileName(openedFile)));
 
     /// <summary>A PEtab file is opened through a problem file that names it.</summary>
-    public static (string Name, string Text) AsProblem(InputFile file) => file.ReadText() is var text && PetabIndex.Recognises(file.Name, text)
-        ? (Path.ChangeExtension(file.Name, ".toml"), $"kind = \"ode\"\npetab = {TomlEditor.Quote(file.Name)}\n")
-        : (file.Name, text);
+    public static (string Name, string Text) AsProblem(InputFile file) =>
+        file.ReadText() is var text && PetabIndex.Recognises(file.Name, text)
+            ? (Path.ChangeExtension(file.Name, ".toml"), $"kind = \"ode\"\npetab = {TomlEditor.Quote(file.Name)}\n")
+            : (file.Name, text);
 
     public void Upload(string name, byte[] bytes)
     {
@@ -35,8 +36,13 @@ internal sealed class Workspace(string? openedFile)
         lock (_uploads)
         {
             byte[][] others = [.. _uploads.Where(pair => pair.Key != name).Select(pair => pair.Value)];
-            _uploads[name] = others.Length < MostFiles && others.Sum(other => (long)other.Length) + bytes.Length <= 2L * MostBytes ? bytes
-                : throw new Refusal(413, $"The lab holds up to {MostFiles} uploads and {MostBytes >> 19} MB. Start it with 'wellposed lab FILE' to read a folder instead.");
+            _uploads[name] =
+                others.Length < MostFiles && others.Sum(other => (long)other.Length) + bytes.Length <= 2L * MostBytes
+                    ? bytes
+                    : throw new Refusal(
+                        413,
+                        $"The lab holds up to {MostFiles} uploads and {MostBytes >> 19} MB. Start it with 'wellposed lab FILE' to read a folder instead."
+                    );
         }
     }
 
@@ -47,14 +53,28 @@ internal sealed class Workspace(string? openedFile)
         public InputFile Open(string path) =>
             workspace._uploads.TryGetValue(path, out byte[]? bytes) ? InputFile.FromBytes(path, bytes)
             : example?.Has(path) == true ? example.Open(path)
-            : InputFile.Open(Confined(path) ?? throw new InputException(new Place(path), "the lab reads only uploads, and the folder of the file that it was started with. Drop this file on the page."), path);
+            : InputFile.Open(
+                Confined(path)
+                    ?? throw new InputException(
+                        new Place(path),
+                        "the lab reads only uploads, and the folder of the file that it was started with. Drop this file on the page."
+                    ),
+                path
+            );
 
         public IEnumerable<string> Match(string pattern) =>
-            workspace._uploads.Keys.Where(name => System.IO.Enumeration.FileSystemName.MatchesSimpleExpression(pattern, name)).Order(StringComparer.Ordinal)
+            workspace
+                ._uploads.Keys.Where(name => System.IO.Enumeration.FileSystemName.MatchesSimpleExpression(pattern, name))
+                .Order(StringComparer.Ordinal)
                 .Union(Confined(pattern) is null ? [] : new FolderSource(workspace._folder!).Match(pattern));
 
         // Links are followed first, so that none leads out.
-        private string? Confined(string path) => workspace._folder is { } folder && !path.Contains('\0', StringComparison.Ordinal) && ResultFolder.RealPath(Path.Combine(folder, path)) is var real
-            && real.StartsWith(Path.EndsInDirectorySeparator(folder) ? folder : folder + Path.DirectorySeparatorChar, StringComparison.Ordinal) ? real : null;
+        private string? Confined(string path) =>
+            workspace._folder is { } folder
+            && !path.Contains('\0', StringComparison.Ordinal)
+            && ResultFolder.RealPath(Path.Combine(folder, path)) is var real
+            && real.StartsWith(Path.EndsInDirectorySeparator(folder) ? folder : folder + Path.DirectorySeparatorChar, StringComparison.Ordinal)
+                ? real
+                : null;
     }
 }

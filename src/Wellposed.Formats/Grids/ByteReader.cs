@@ -24,37 +24,51 @@ internal sealed class ByteReader(InputFile file, bool bigEndian)
 {
     public long Position { get; set; }
 
-    public static int SizeOf(NumberType type) => type <= NumberType.Byte ? 1 : type <= NumberType.UInt16 ? 2 : type <= NumberType.Single ? 4 : 8;
+    public static int SizeOf(NumberType type) =>
+        type <= NumberType.Byte ? 1
+        : type <= NumberType.UInt16 ? 2
+        : type <= NumberType.Single ? 4
+        : 8;
 
     /// <summary>The type with this many bytes, or null if there is none.</summary>
-    public static NumberType? TypeOf(int size, bool floating, bool signed) => (size, floating) switch
-    {
-        (4, true) => NumberType.Single,
-        (8, true) => NumberType.Double,
-        (1 or 2 or 4 or 8, false) => (size == 1 ? NumberType.SByte : size == 2 ? NumberType.Int16 : size == 4 ? NumberType.Int32 : NumberType.Int64) + (signed ? 0 : 1),
-        _ => null,
-    };
+    public static NumberType? TypeOf(int size, bool floating, bool signed) =>
+        (size, floating) switch
+        {
+            (4, true) => NumberType.Single,
+            (8, true) => NumberType.Double,
+            (1 or 2 or 4 or 8, false) => (
+                size == 1 ? NumberType.SByte
+                : size == 2 ? NumberType.Int16
+                : size == 4 ? NumberType.Int32
+                : NumberType.Int64
+            ) + (signed ? 0 : 1),
+            _ => null,
+        };
 
     /// <summary>Numbers in this machine's byte order, as doubles.</summary>
-    public static double[] Widen(ReadOnlySpan<byte> bytes, NumberType type) => type switch
-    {
-        NumberType.SByte => Widen<sbyte>(bytes),
-        NumberType.Byte => Widen<byte>(bytes),
-        NumberType.Int16 => Widen<short>(bytes),
-        NumberType.UInt16 => Widen<ushort>(bytes),
-        NumberType.Int32 => Widen<int>(bytes),
-        NumberType.UInt32 => Widen<uint>(bytes),
-        NumberType.Single => Widen<float>(bytes),
-        NumberType.Int64 => Widen<long>(bytes),
-        NumberType.UInt64 => Widen<ulong>(bytes),
-        _ => MemoryMarshal.Cast<byte, double>(bytes).ToArray(),
-    };
+    public static double[] Widen(ReadOnlySpan<byte> bytes, NumberType type) =>
+        type switch
+        {
+            NumberType.SByte => Widen<sbyte>(bytes),
+            NumberType.Byte => Widen<byte>(bytes),
+            NumberType.Int16 => Widen<short>(bytes),
+            NumberType.UInt16 => Widen<ushort>(bytes),
+            NumberType.Int32 => Widen<int>(bytes),
+            NumberType.UInt32 => Widen<uint>(bytes),
+            NumberType.Single => Widen<float>(bytes),
+            NumberType.Int64 => Widen<long>(bytes),
+            NumberType.UInt64 => Widen<ulong>(bytes),
+            _ => MemoryMarshal.Cast<byte, double>(bytes).ToArray(),
+        };
 
     public ReadOnlyMemory<byte> Take(long count)
     {
         if (count < 0 || Position < 0 || count > file.Bytes.Length - Position)
         {
-            throw new InputException(new Place(file.Name), $"the file is cut short or damaged: it ends after {Wording.Count(file.Bytes.Length, "byte")}, before all that its header describes.");
+            throw new InputException(
+                new Place(file.Name),
+                $"the file is cut short or damaged: it ends after {Wording.Count(file.Bytes.Length, "byte")}, before all that its header describes."
+            );
         }
 
         Position += count;

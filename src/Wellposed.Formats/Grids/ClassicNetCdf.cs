@@ -15,7 +15,19 @@ internal sealed class ClassicNetCdf
 
     // By the format's type code, from 1.
     private static readonly NumberType[] Types =
-        [NumberType.SByte, NumberType.Byte, NumberType.Int16, NumberType.Int32, NumberType.Single, NumberType.Double, NumberType.Byte, NumberType.UInt16, NumberType.UInt32, NumberType.Int64, NumberType.UInt64];
+    [
+        NumberType.SByte,
+        NumberType.Byte,
+        NumberType.Int16,
+        NumberType.Int32,
+        NumberType.Single,
+        NumberType.Double,
+        NumberType.Byte,
+        NumberType.UInt16,
+        NumberType.UInt32,
+        NumberType.Int64,
+        NumberType.UInt64,
+    ];
 
     private readonly InputFile _file;
     private readonly ByteReader _bytes;
@@ -34,9 +46,30 @@ internal sealed class ClassicNetCdf
         bool degrees = lengthUnit == "degree";
         (string Name, int[] Dimensions, double[] Values, (string, object)[] Attributes)[] variables =
         [
-            Coordinate(degrees ? "lon" : "x", 0, grid.X0, grid.LastX, grid.Columns, degrees ? "degrees_east" : lengthUnit, degrees ? "longitude" : "projection_x_coordinate"),
-            Coordinate(degrees ? "lat" : "y", 1, grid.Y0, grid.LastY, grid.Rows, degrees ? "degrees_north" : lengthUnit, degrees ? "latitude" : "projection_y_coordinate"),
-            ("z", [1, 0], grid.Values, [("long_name", name), ("units", unit), ("_FillValue", (double[])[double.NaN]), ("actual_range", GridWriter.Range(grid))]),
+            Coordinate(
+                degrees ? "lon" : "x",
+                0,
+                grid.X0,
+                grid.LastX,
+                grid.Columns,
+                degrees ? "degrees_east" : lengthUnit,
+                degrees ? "longitude" : "projection_x_coordinate"
+            ),
+            Coordinate(
+                degrees ? "lat" : "y",
+                1,
+                grid.Y0,
+                grid.LastY,
+                grid.Rows,
+                degrees ? "degrees_north" : lengthUnit,
+                degrees ? "latitude" : "projection_y_coordinate"
+            ),
+            (
+                "z",
+                [1, 0],
+                grid.Values,
+                [("long_name", name), ("units", unit), ("_FillValue", (double[])[double.NaN]), ("actual_range", GridWriter.Range(grid))]
+            ),
         ];
         using var header = new MemoryStream();
         WriteHeader(0);
@@ -49,7 +82,22 @@ internal sealed class ClassicNetCdf
         void WriteHeader(long begin)
         {
             header.Write("CDF\u0002"u8);
-            Put(0, Dimensions, 2, variables[0].Name, grid.Columns, variables[1].Name, grid.Rows, Attributes, 1, "Conventions", TextCode, "CF-1.7", Variables, variables.Length);
+            Put(
+                0,
+                Dimensions,
+                2,
+                variables[0].Name,
+                grid.Columns,
+                variables[1].Name,
+                grid.Rows,
+                Attributes,
+                1,
+                "Conventions",
+                TextCode,
+                "CF-1.7",
+                Variables,
+                variables.Length
+            );
             foreach ((string variable, int[] dimensions, double[] values, (string, object)[] attributes) in variables)
             {
                 Put([variable, dimensions.Length, .. dimensions.Cast<object>(), Attributes, attributes.Length]);
@@ -71,8 +119,21 @@ internal sealed class ClassicNetCdf
             }
         }
 
-        static (string, int[], double[], (string, object)[]) Coordinate(string name, int dimension, double first, double last, int count, string unit, string standard) =>
-            (name, [dimension], Numerics.Spacing.Even(first, last, count), [("units", unit), ("standard_name", standard), ("axis", dimension == 0 ? "X" : "Y"), ("actual_range", (double[])[first, last])]);
+        static (string, int[], double[], (string, object)[]) Coordinate(
+            string name,
+            int dimension,
+            double first,
+            double last,
+            int count,
+            string unit,
+            string standard
+        ) =>
+            (
+                name,
+                [dimension],
+                Numerics.Spacing.Even(first, last, count),
+                [("units", unit), ("standard_name", standard), ("axis", dimension == 0 ? "X" : "Y"), ("actual_range", (double[])[first, last])]
+            );
     }
 
     private static void WriteDoubles(Stream stream, double[] values)
@@ -95,13 +156,24 @@ internal sealed class ClassicNetCdf
         return List(() =>
         {
             string name = Name();
-            (string Name, long Length)[] own = [.. _bytes.Numbers(_version == 5 ? NumberType.Int64 : NumberType.Int32, Count()).Select(id => id >= 0 && id < dimensions.Count ? dimensions[(int)id] : throw Damaged())];
+            (string Name, long Length)[] own =
+            [
+                .. _bytes
+                    .Numbers(_version == 5 ? NumberType.Int64 : NumberType.Int32, Count())
+                    .Select(id => id >= 0 && id < dimensions.Count ? dimensions[(int)id] : throw Damaged()),
+            ];
             Dictionary<string, object> attributes = ReadAttributes();
-            (NumberType type, long size, long begin) = (TypeOf(_bytes.Int32()), Count(), _version == 1 ? _bytes.Int32() : (long)_bytes.Numbers(NumberType.Int64, 1)[0]);
+            (NumberType type, long size, long begin) = (
+                TypeOf(_bytes.Int32()),
+                Count(),
+                _version == 1 ? _bytes.Int32() : (long)_bytes.Numbers(NumberType.Int64, 1)[0]
+            );
             bool inRecords = own is [{ Length: 0 }, ..];
             _recordSize += inRecords ? size : 0;
             long[] shape = [.. own.Select(dimension => dimension.Length == 0 ? records : dimension.Length)];
-            return new NetCdfVariable(name, shape, [.. own.Select(dimension => dimension.Name)], attributes.GetValueOrDefault, () => Values(type, begin, shape, inRecords));
+            return new NetCdfVariable(name, shape, [.. own.Select(dimension => dimension.Name)], attributes.GetValueOrDefault, () =>
+                Values(type, begin, shape, inRecords)
+            );
         });
     }
 
@@ -113,7 +185,9 @@ internal sealed class ClassicNetCdf
             throw Damaged();
         }
 
-        return inRecords ? [.. Enumerable.Range(0, (int)shape[0]).SelectMany(record => At(begin + (record * _recordSize), count / shape[0]))] : At(begin, count);
+        return inRecords
+            ? [.. Enumerable.Range(0, (int)shape[0]).SelectMany(record => At(begin + (record * _recordSize), count / shape[0]))]
+            : At(begin, count);
 
         double[] At(long position, double length)
         {
@@ -122,13 +196,16 @@ internal sealed class ClassicNetCdf
         }
     }
 
-    private Dictionary<string, object> ReadAttributes() => List(() =>
-    {
-        (string name, int code) = (Name(), _bytes.Int32());
-        object value = code == TextCode ? Name() : _bytes.Numbers(TypeOf(code), Count());
-        _bytes.Position += -_bytes.Position & 3;
-        return (name, value);
-    }).DistinctBy(pair => pair.name).ToDictionary();
+    private Dictionary<string, object> ReadAttributes() =>
+        List(() =>
+            {
+                (string name, int code) = (Name(), _bytes.Int32());
+                object value = code == TextCode ? Name() : _bytes.Numbers(TypeOf(code), Count());
+                _bytes.Position += -_bytes.Position & 3;
+                return (name, value);
+            })
+            .DistinctBy(pair => pair.name)
+            .ToDictionary();
 
     private List<T> List<T>(Func<T> item)
     {

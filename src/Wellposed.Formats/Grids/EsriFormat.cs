@@ -21,6 +21,7 @@ internal static class EsriFormat
         Grid.Blank(values, header.GetValueOrDefault("nodata_value", -9999));
         return new(new Grid((int)columns, (int)rows, x, y + ((rows - 1) * dy), dx, -dy, values), null, "ESRI ASCII");
 
-        double Either(params string[] names) => names.FirstOrDefault(header.ContainsKey) is { } name ? header[name] : throw words.Error($"the header lacks {names[^1]}.");
+        double Either(params string[] names) =>
+            names.FirstOrDefault(header.ContainsKey) is { } name ? header[name] : throw words.Error($"the header lacks {names[^1]}.");
     }
 }

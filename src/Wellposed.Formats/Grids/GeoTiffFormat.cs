@@ -31,15 +31,31 @@ internal static class GeoTiffFormat
 
     private static SpatialData Read(Tiff tiff, InputFile file)
     {
-        (int columns, int rows, int compression, int bands) = (Number(tiff, TiffTag.IMAGEWIDTH), Number(tiff, TiffTag.IMAGELENGTH), Number(tiff, TiffTag.COMPRESSION), Number(tiff, TiffTag.SAMPLESPERPIXEL));
+        (int columns, int rows, int compression, int bands) = (
+            Number(tiff, TiffTag.IMAGEWIDTH),
+            Number(tiff, TiffTag.IMAGELENGTH),
+            Number(tiff, TiffTag.COMPRESSION),
+            Number(tiff, TiffTag.SAMPLESPERPIXEL)
+        );
         Grid.CheckedCount(file.Name, columns, rows);
-        NumberType? type = ByteReader.TypeOf(Number(tiff, TiffTag.BITSPERSAMPLE) / 8, Number(tiff, TiffTag.SAMPLEFORMAT) == 3, Number(tiff, TiffTag.SAMPLEFORMAT) == 2);
-        string? fault = compression is not (1 or 5 or 8 or 32773 or 32946)
-            ? $"its compression, {compression switch { 50000 => "ZSTD", 34887 => "LERC", 34925 => "LZMA", 7 => "JPEG", 50001 => "WebP", _ => $"number {compression}" }}, cannot be decoded. Save it again with Deflate or LZW: gdal_translate -co COMPRESS=DEFLATE."
-            : bands != 1 || type is null || Number(tiff, TiffTag.BITSPERSAMPLE) % 8 != 0 ? $"it has {Wording.Count(bands, "band")} of {Number(tiff, TiffTag.BITSPERSAMPLE)} bits; a grid needs one band of numbers, not a picture."
-            : tiff.IsBigEndian() && compression != 1 && tiff.GetField(TiffTag.PREDICTOR)?[0].ToInt() == 3 ? "it is big-endian with the floating-point predictor, which programs write in conflicting ways. Save it again with gdal_translate."
+        NumberType? type = ByteReader.TypeOf(
+            Number(tiff, TiffTag.BITSPERSAMPLE) / 8,
+            Number(tiff, TiffTag.SAMPLEFORMAT) == 3,
+            Number(tiff, TiffTag.SAMPLEFORMAT) == 2
+        );
+        string? fault =
+            compression is not (1 or 5 or 8 or 32773 or 32946)
+                ? $"its compression, {compression switch { 50000 => "ZSTD", 34887 => "LERC", 34925 => "LZMA", 7 => "JPEG", 50001 => "WebP", _ => $"number {compression}" }}, cannot be decoded. Save it again with Deflate or LZW: gdal_translate -co COMPRESS=DEFLATE."
+            : bands != 1 || type is null || Number(tiff, TiffTag.BITSPERSAMPLE) % 8 != 0
+                ? $"it has {Wording.Count(bands, "band")} of {Number(tiff, TiffTag.BITSPERSAMPLE)} bits; a grid needs one band of numbers, not a picture."
+            : tiff.IsBigEndian() && compression != 1 && tiff.GetField(TiffTag.PREDICTOR)?[0].ToInt() == 3
+                ? "it is big-endian with the floating-point predictor, which programs write in conflicting ways. Save it again with gdal_translate."
             : null;
-        (double X, double Y, double Dx, double Dy)? corner = (Tag(tiff, PixelScale, NumberType.Double), Tag(tiff, TiePoints, NumberType.Double), Tag(tiff, Transformation, NumberType.Double)) switch
+        (double X, double Y, double Dx, double Dy)? corner = (
+            Tag(tiff, PixelScale, NumberType.Double),
+            Tag(tiff, TiePoints, NumberType.Double),
+            Tag(tiff, Transformation, NumberType.Double)
+        ) switch
         {
             ([var dx, var dy, ..], [var i, var j, _, var x, var y, _], _) => (x - (i * dx), y + (j * dy), dx, -dy),
             (_, _, [var dx, 0, _, var x, 0, var dy, _, var y, ..]) => (x, y, dx, dy),
@@ -47,7 +63,10 @@ internal static class GeoTiffFormat
         };
         if (fault is not null || corner is not var (x0, y0, stepX, stepY))
         {
-            throw new InputException(new Place(file.Name), fault ?? "the TIFF has no position, or is rotated. Save it as a north-up GeoTIFF, as gdalwarp does.");
+            throw new InputException(
+                new Place(file.Name),
+                fault ?? "the TIFF has no position, or is rotated. Save it as a north-up GeoTIFF, as gdalwarp does."
+            );
         }
 
         double[] values = Pixels(tiff, columns, rows, type!.Value) ?? throw Damaged(file);
@@ -59,18 +78,34 @@ internal static class GeoTiffFormat
         }
 
         // Keys come in fours: id, place, count, value. 1024 is the model, 1025 the kind of pixel, 3076 the linear unit.
-        Dictionary<double, double> keys = Tag(tiff, GeoKeys, NumberType.UInt16).Chunk(4).Skip(1).Where(key => key is [_, 0, _, _]).DistinctBy(key => key[0]).ToDictionary(key => key[0], key => key[3]);
+        Dictionary<double, double> keys = Tag(tiff, GeoKeys, NumberType.UInt16)
+            .Chunk(4)
+            .Skip(1)
+            .Where(key => key is [_, 0, _, _])
+            .DistinctBy(key => key[0])
+            .ToDictionary(key => key[0], key => key[3]);
         double inset = keys.GetValueOrDefault(1025) == 2 ? 0 : 0.5;
         return new(new Grid(columns, rows, x0 + (inset * stepX), y0 + (inset * stepY), stepX, stepY, values), null, "GeoTIFF")
         {
-            LengthUnit = keys.GetValueOrDefault(1024) == 2 ? "degree" : keys.GetValueOrDefault(3076) switch { 9001 => "m", 9002 or 9003 => "ft", 9036 => "km", _ => null },
+            LengthUnit =
+                keys.GetValueOrDefault(1024) == 2
+                    ? "degree"
+                    : keys.GetValueOrDefault(3076) switch
+                    {
+                        9001 => "m",
+                        9002 or 9003 => "ft",
+                        9036 => "km",
+                        _ => null,
+                    },
         };
     }
 
     private static double[]? Pixels(Tiff tiff, int columns, int rows, NumberType type)
     {
         bool tiled = tiff.IsTiled();
-        (int width, int height) = tiled ? (Number(tiff, TiffTag.TILEWIDTH), Number(tiff, TiffTag.TILELENGTH)) : (columns, (int)Math.Min((uint)rows, (uint)Number(tiff, TiffTag.ROWSPERSTRIP)));
+        (int width, int height) = tiled
+            ? (Number(tiff, TiffTag.TILEWIDTH), Number(tiff, TiffTag.TILELENGTH))
+            : (columns, (int)Math.Min((uint)rows, (uint)Number(tiff, TiffTag.ROWSPERSTRIP)));
         if (width < 1 || height < 1 || (long)width * height > Grid.MostNodes)
         {
             return null;
@@ -105,18 +140,17 @@ internal static class GeoTiffFormat
 
     // GDAL writes <Item name="SCALE" sample="0" role="scale">0.01</Item>.
     private static double? Metadata(Tiff tiff, string role) =>
-        Text(tiff, GdalMetadata).Split($"role=\"{role}\">") is [_, var rest, ..] && NumberText.TryParse(rest.Split('<')[0], decimalComma: false, out double value) ? value : null;
+        Text(tiff, GdalMetadata).Split($"role=\"{role}\">") is [_, var rest, ..]
+        && NumberText.TryParse(rest.Split('<')[0], decimalComma: false, out double value)
+            ? value
+            : null;
 
     private static InputException Damaged(InputFile file) => new(new Place(file.Name), "the TIFF file is cut short or damaged.");
 
     private sealed class Silence : TiffErrorHandler
     {
-        public override void ErrorHandler(Tiff tif, string method, string format, params object[] args)
-        {
-        }
+        public override void ErrorHandler(Tiff tif, string method, string format, params object[] args) { }
 
-        public override void WarningHandler(Tiff tif, string method, string format, params object[] args)
-        {
-        }
+        public override void WarningHandler(Tiff tif, string method, string format, params object[] args) { }
     }
 }

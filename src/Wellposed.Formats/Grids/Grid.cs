@@ -13,9 +13,15 @@ internal sealed record Grid(int Columns, int Rows, double X0, double Y0, double 
 
     /// <summary>The number of nodes that a header claims, if it can be believed. No memory is taken before this.</summary>
     public static int CheckedCount(string file, double columns, double rows, double mostStored = MostNodes) =>
-        !(columns >= 2 && rows >= 2 && double.IsInteger(columns) && double.IsInteger(rows)) ? throw new InputException(new Place(file), $"the header gives {Wording.Show(columns)} × {Wording.Show(rows)} nodes; a grid needs at least 2 × 2.")
-        : columns * rows > MostNodes ? throw new InputException(new Place(file), $"the header gives {Wording.Show(columns, 10)} × {Wording.Show(rows, 10)} nodes; at most {Wording.Count(MostNodes, "node")} are accepted.")
-        : columns * rows > mostStored ? throw new InputException(new Place(file), $"the file is cut short: it cannot hold the {columns} × {rows} nodes that its header gives.")
+        !(columns >= 2 && rows >= 2 && double.IsInteger(columns) && double.IsInteger(rows))
+            ? throw new InputException(new Place(file), $"the header gives {Wording.Show(columns)} × {Wording.Show(rows)} nodes; a grid needs at least 2 × 2.")
+        : columns * rows > MostNodes
+            ? throw new InputException(
+                new Place(file),
+                $"the header gives {Wording.Show(columns, 10)} × {Wording.Show(rows, 10)} nodes; at most {Wording.Count(MostNodes, "node")} are accepted."
+            )
+        : columns * rows > mostStored
+            ? throw new InputException(new Place(file), $"the file is cut short: it cannot hold the {columns} × {rows} nodes that its header gives.")
         : (int)(columns * rows);
 
     /// <summary>The same grid with positive spacings; a negative one means that the values run the other way.</summary>
@@ -31,7 +37,13 @@ internal sealed record Grid(int Columns, int Rows, double X0, double Y0, double 
             Array.Reverse(Values, row * Columns, Columns);
         }
 
-        return this with { X0 = Math.Min(X0, LastX), Y0 = Math.Min(Y0, LastY), Dx = Math.Abs(Dx), Dy = Math.Abs(Dy) };
+        return this with
+        {
+            X0 = Math.Min(X0, LastX),
+            Y0 = Math.Min(Y0, LastY),
+            Dx = Math.Abs(Dx),
+            Dy = Math.Abs(Dy),
+        };
     }
 
     /// <summary>Columns for rows, where values were stored along y first.</summary>
@@ -51,7 +63,10 @@ internal sealed record Grid(int Columns, int Rows, double X0, double Y0, double 
     {
         for (int i = 0; marker is { } blank && i < values.Length; i++)
         {
-            values[i] = values[i] == blank || (Math.Abs(blank) >= 99 && Math.Abs(values[i] - blank) <= (Math.Abs(blank) > 1e20 ? 1e-5 : 6e-8) * Math.Abs(blank)) ? double.NaN : values[i];
+            values[i] =
+                values[i] == blank || (Math.Abs(blank) >= 99 && Math.Abs(values[i] - blank) <= (Math.Abs(blank) > 1e20 ? 1e-5 : 6e-8) * Math.Abs(blank))
+                    ? double.NaN
+                    : values[i];
         }
     }
 }
@@ -74,14 +89,15 @@ internal sealed record SpatialData(Grid? Grid, Stations? Stations, string Format
     public IReadOnlyList<string> Notes { get; init; } = [];
 
     /// <summary>The unit that a file means by a word of its own, if we know it.</summary>
-    public static string? UnitNamed(string? word) => word?.Trim().ToLowerInvariant() switch
-    {
-        "m" or "meter" or "meters" or "metre" or "metres" => "m",
-        "km" or "kilometer" or "kilometers" or "kilometre" or "kilometres" => "km",
-        "ft" or "ftus" or "foot" or "feet" or "us_survey_foot" => "ft",
-        ['d', 'e', 'g', ..] or "dega" or "lon" or "long" or "longitude" => "degree",
-        _ => null,
-    };
+    public static string? UnitNamed(string? word) =>
+        word?.Trim().ToLowerInvariant() switch
+        {
+            "m" or "meter" or "meters" or "metre" or "metres" => "m",
+            "km" or "kilometer" or "kilometers" or "kilometre" or "kilometres" => "km",
+            "ft" or "ftus" or "foot" or "feet" or "us_survey_foot" => "ft",
+            ['d', 'e', 'g', ..] or "dega" or "lon" or "long" or "longitude" => "degree",
+            _ => null,
+        };
 }
 
 /// <summary>What the user says about a grid file. Columns and variables go by name.</summary>

@@ -22,17 +22,29 @@ internal static class GridReader
         Grid.Blank(values, options.Blank);
         if (read.Grid is { } grid && !(grid.Dx * grid.Dy != 0 && double.IsFinite(grid.LastX + grid.LastY)))
         {
-            throw new InputException(new Place(file.Name), $"the nodes are {Wording.Show(grid.Dx)} × {Wording.Show(grid.Dy)} apart, from {Wording.Show(grid.X0)}, {Wording.Show(grid.Y0)}; that is no grid.");
+            throw new InputException(
+                new Place(file.Name),
+                $"the nodes are {Wording.Show(grid.Dx)} × {Wording.Show(grid.Dy)} apart, from {Wording.Show(grid.X0)}, {Wording.Show(grid.Y0)}; that is no grid."
+            );
         }
 
         (double least, double most) = Numerics.Extremes.OfFinite(values);
-        double? suspect = IsUsualMarker(least) ? least : IsUsualMarker(most) ? most : null;
+        double? suspect =
+            IsUsualMarker(least) ? least
+            : IsUsualMarker(most) ? most
+            : null;
         return least > most ? throw new InputException(new Place(file.Name), "every value is blank.")
             : Array.Exists(values, double.IsInfinity) ? throw new InputException(new Place(file.Name), "some values are infinite.")
             : read with
             {
                 Grid = read.Grid?.Upright(),
-                Notes = suspect is { } marker ? [.. read.Notes, $"{file.Name}: {Wording.Show(marker, 10)} was read as data, but looks like a blank. If it is, set {options.Table.Key("blank")}."] : read.Notes,
+                Notes = suspect is { } marker
+                    ?
+                    [
+                        .. read.Notes,
+                        $"{file.Name}: {Wording.Show(marker, 10)} was read as data, but looks like a blank. If it is, set {options.Table.Key("blank")}.",
+                    ]
+                    : read.Notes,
             };
     }
 

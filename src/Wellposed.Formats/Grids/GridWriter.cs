@@ -17,7 +17,14 @@ internal enum GridFormat
 /// <summary>Writes grids. Text formats keep 11 digits of the largest value; binary ones keep all. XYZ has no header, which GDAL would refuse.</summary>
 internal static class GridWriter
 {
-    public static string Extension(GridFormat format) => format switch { GridFormat.Xyz => ".dat", GridFormat.Esri => ".asc", GridFormat.NetCdf => ".nc", _ => ".grd" };
+    public static string Extension(GridFormat format) =>
+        format switch
+        {
+            GridFormat.Xyz => ".dat",
+            GridFormat.Esri => ".asc",
+            GridFormat.NetCdf => ".nc",
+            _ => ".grd",
+        };
 
     public static void Write(Stream stream, Grid grid, GridFormat format, string name, string unit, string lengthUnit)
     {
@@ -40,7 +47,15 @@ internal static class GridWriter
                 WriteRows(text, grid, Enumerable.Range(0, grid.Rows).Reverse(), "-9999999"u8);
                 break;
             case GridFormat.Surfer7:
-                stream.Write([.. "DSRB"u8, .. Raw(4, 1), .. "GRID"u8, .. Raw(72, grid.Rows, grid.Columns), .. Raw(grid.X0, grid.Y0, grid.Dx, grid.Dy, range[0], range[1], 0, SurferFormat.BlankValue), .. "DATA"u8, .. Raw(8 * grid.Values.Length)]);
+                stream.Write([
+                    .. "DSRB"u8,
+                    .. Raw(4, 1),
+                    .. "GRID"u8,
+                    .. Raw(72, grid.Rows, grid.Columns),
+                    .. Raw(grid.X0, grid.Y0, grid.Dx, grid.Dy, range[0], range[1], 0, SurferFormat.BlankValue),
+                    .. "DATA"u8,
+                    .. Raw(8 * grid.Values.Length),
+                ]);
                 stream.Write(Raw<double>(Array.ConvertAll(grid.Values, value => double.IsNaN(value) ? SurferFormat.BlankValue : value)));
                 break;
             default:

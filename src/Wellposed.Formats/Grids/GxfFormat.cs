@@ -24,7 +24,10 @@ internal static class GxfFormat
         (double points, double rows, double sense) = (Number("POIN", 0), Number("ROWS", 0), Number("SENS", 1));
         if (Number("ROTA", 0) != 0 || Math.Abs(sense) is not (1 or 2 or 3 or 4))
         {
-            throw new InputException(new Place(words.FileName), $"#ROTATION is {Wording.Show(Number("ROTA", 0))} and #SENSE {Wording.Show(sense)}; only grids that are not rotated are read, with a sense from ±1 to ±4.");
+            throw new InputException(
+                new Place(words.FileName),
+                $"#ROTATION is {Wording.Show(Number("ROTA", 0))} and #SENSE {Wording.Show(sense)}; only grids that are not rotated are read, with a sense from ±1 to ±4."
+            );
         }
 
         int digits = (int)Number("GTYP", 0);
@@ -45,10 +48,17 @@ internal static class GxfFormat
         return new(grid, null, "GXF")
         {
             LengthUnit = SpatialData.UnitNamed(header.GetValueOrDefault("UNIT")?.FirstOrDefault()),
-            Notes = Math.Abs(sense) == 1 ? [] : [$"{words.FileName}: the origin was taken as the south-west node, though the values start elsewhere. Programs differ in this; check the map's position."],
+            Notes =
+                Math.Abs(sense) == 1
+                    ? []
+                    :
+                    [
+                        $"{words.FileName}: the origin was taken as the south-west node, though the values start elsewhere. Programs differ in this; check the map's position.",
+                    ],
         };
 
-        double Number(string label, double fallback, int position = 0) => header.GetValueOrDefault(label)?.ElementAtOrDefault(position) is not { } word ? fallback
+        double Number(string label, double fallback, int position = 0) =>
+            header.GetValueOrDefault(label)?.ElementAtOrDefault(position) is not { } word ? fallback
             : NumberText.TryParse(word, decimalComma: false, out double value) ? value
             : throw new InputException(new Place(words.FileName), $"#{label} holds '{word}', which is not a number.");
     }
@@ -70,7 +80,12 @@ internal static class GxfFormat
                     continue;
                 }
 
-                values.AddRange(Enumerable.Repeat(value, repeats >= 0 && repeats <= count - values.Count ? (int)repeats : throw words.Error("there are more values than the header gives.")));
+                values.AddRange(
+                    Enumerable.Repeat(
+                        value,
+                        repeats >= 0 && repeats <= count - values.Count ? (int)repeats : throw words.Error("there are more values than the header gives.")
+                    )
+                );
                 repeats = 1;
             }
         }

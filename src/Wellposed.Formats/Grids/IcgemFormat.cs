@@ -10,7 +10,10 @@ internal static class IcgemFormat
         var header = new Dictionary<string, double>();
         while (words.Line() is { } line && !line.StartsWith("end_of_head", StringComparison.Ordinal))
         {
-            if (line.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries) is [var key, var word, ..] && NumberText.TryParse(word, decimalComma: false, out double value))
+            if (
+                line.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries) is [var key, var word, ..]
+                && NumberText.TryParse(word, decimalComma: false, out double value)
+            )
             {
                 header[key] = value;
             }
@@ -32,12 +35,21 @@ internal static class IcgemFormat
 
         var stations = new Stations(Column(0), Column(1), Column(width - 1));
         Grid.Blank(stations.Values, header.GetValueOrDefault("gapvalue", double.NaN));
-        double? height = header.TryGetValue("height_over_ell", out double given) ? given : width > 3 ? Column(2).Average() : null;
+        double? height =
+            header.TryGetValue("height_over_ell", out double given) ? given
+            : width > 3 ? Column(2).Average()
+            : null;
         return new(NodeFinder.Arrange(stations, words.FileName) ?? throw words.Error("the points do not lie on a grid."), null, "ICGEM")
         {
             LengthUnit = "degree",
             HeightKm = height / 1000,
-            Notes = width > 3 && Column(2).Distinct().Count() > 1 ? [$"{words.FileName}: the heights vary; their mean, {Wording.Show(height!.Value / 1000, 3)} km, stands for all unless {options.Table.Key("height")} is set."] : [],
+            Notes =
+                width > 3 && Column(2).Distinct().Count() > 1
+                    ?
+                    [
+                        $"{words.FileName}: the heights vary; their mean, {Wording.Show(height!.Value / 1000, 3)} km, stands for all unless {options.Table.Key("height")} is set.",
+                    ]
+                    : [],
         };
 
         double[] Column(int index) => [.. Enumerable.Range(0, count).Select(row => numbers[(row * width) + index])];

@@ -13,15 +13,29 @@ internal static class NetCdfGrid
 
     public static SpatialData From(IReadOnlyList<NetCdfVariable> variables, string file, string format, GridOptions options)
     {
-        if ((Named("x_range"), Named("y_range"), Named("dimension"), Named("z")) is ({ Shape: [2] } xs, { Shape: [2] } ys, { Shape: [2] } size, { Shape: [_] } z))
+        if (
+            (Named("x_range"), Named("y_range"), Named("dimension"), Named("z")) is
+            ({ Shape: [2] } xs, { Shape: [2] } ys, { Shape: [2] } size, { Shape: [_] } z)
+        )
         {
             return new(OldGmt(xs.Read(), ys.Read(), size.Read(), z, file), null, "netCDF (GMT 3)");
         }
 
-        NetCdfVariable[] grids = [.. variables.Where(variable => variable.Shape is [.. var others, > 1, > 1] && others.All(length => length == 1) && variable.Dimensions[^2..].All(name => Named(name)?.Shape is [_]))];
-        NetCdfVariable chosen = (options.Value is null ? (grids.Length == 1 ? grids[0] : null) : Array.Find(grids, variable => variable.Name == options.Value)) ?? throw new InputException(
-            new Place(file),
-            grids.Length == 0 ? "no variable is a single grid over two coordinate variables." : $"the grids here are {Wording.List(grids.Select(variable => $"'{variable.Name}'"))}; name one with {options.Table.Key("value")}.");
+        NetCdfVariable[] grids =
+        [
+            .. variables.Where(variable =>
+                variable.Shape is [.. var others, > 1, > 1]
+                && others.All(length => length == 1)
+                && variable.Dimensions[^2..].All(name => Named(name)?.Shape is [_])
+            ),
+        ];
+        NetCdfVariable chosen = (options.Value is null ? (grids.Length == 1 ? grids[0] : null) : Array.Find(grids, variable => variable.Name == options.Value))
+            ?? throw new InputException(
+                new Place(file),
+                grids.Length == 0
+                    ? "no variable is a single grid over two coordinate variables."
+                    : $"the grids here are {Wording.List(grids.Select(variable => $"'{variable.Name}'"))}; name one with {options.Table.Key("value")}."
+            );
         Grid.CheckedCount(file, chosen.Shape[^1], chosen.Shape[^2]);
         (NetCdfVariable x, NetCdfVariable y, double[] values) = (Named(chosen.Dimensions[^1])!, Named(chosen.Dimensions[^2])!, Unpacked(chosen));
         if (IsNorthward(x) && !IsNorthward(y))
@@ -31,13 +45,17 @@ internal static class NetCdfGrid
 
         ((int columns, double x0, double dx), (int rows, double y0, double dy)) = (Axis(x, file), Axis(y, file));
         return values.Length == (long)columns * rows
-            ? new(new Grid(columns, rows, x0, y0, dx, dy, values), null, format) { LengthUnit = SpatialData.UnitNamed(x.Attribute("units") as string ?? x.Name) }
+            ? new(new Grid(columns, rows, x0, y0, dx, dy, values), null, format)
+            {
+                LengthUnit = SpatialData.UnitNamed(x.Attribute("units") as string ?? x.Name),
+            }
             : throw new InputException(new Place(file), $"'{chosen.Name}' does not have the size of its coordinates.");
 
         NetCdfVariable? Named(string name) => variables.FirstOrDefault(variable => variable.Name == name);
     }
 
-    private static bool IsNorthward(NetCdfVariable axis) => axis.Attribute("axis") is "Y" || axis.Name.ToLowerInvariant() is "y" or "lat" or "latitude" or "northing";
+    private static bool IsNorthward(NetCdfVariable axis) =>
+        axis.Attribute("axis") is "Y" || axis.Name.ToLowerInvariant() is "y" or "lat" or "latitude" or "northing";
 
     private static (int Count, double First, double Step) Axis(NetCdfVariable variable, string file)
     {

@@ -9,7 +9,11 @@ internal static class NodeFinder
     /// <summary>Null if the points are scattered, or fill under a quarter of their grid.</summary>
     public static Grid? Arrange(Stations points, string fileName)
     {
-        if (Line(points.X) is not var (columns, x0, dx) || Line(points.Y) is not var (rows, y0, dy) || (double)columns * rows > Math.Min(Grid.MostNodes, 4.0 * points.X.Length))
+        if (
+            Line(points.X) is not var (columns, x0, dx)
+            || Line(points.Y) is not var (rows, y0, dy)
+            || (double)columns * rows > Math.Min(Grid.MostNodes, 4.0 * points.X.Length)
+        )
         {
             return null;
         }
@@ -21,7 +25,10 @@ internal static class NodeFinder
             int node = ((int)Math.Round((points.Y[i] - y0) / dy) * columns) + (int)Math.Round((points.X[i] - x0) / dx);
             if (seen[node] && !values[node].Equals(points.Values[i]))
             {
-                throw new InputException(new Place(fileName), $"the node at {Wording.Show(points.X[i], 10)}, {Wording.Show(points.Y[i], 10)} has two values, {Wording.Show(values[node])} and {Wording.Show(points.Values[i])}.");
+                throw new InputException(
+                    new Place(fileName),
+                    $"the node at {Wording.Show(points.X[i], 10)}, {Wording.Show(points.Y[i], 10)} has two values, {Wording.Show(values[node])} and {Wording.Show(points.Values[i])}."
+                );
             }
 
             (values[node], seen[node]) = (points.Values[i], true);
@@ -50,6 +57,10 @@ internal static class NodeFinder
         double step = Numerics.Vectors.Sum(single) / single.Length;
         double steps = gaps.Sum(gap => Math.Round(gap / step));
         step = (sorted[^1] - sorted[0]) / steps;
-        return steps < Grid.MostNodes && Array.TrueForAll(sorted, value => Math.Abs(Math.IEEERemainder(value - sorted[0], step)) <= (steps + 1 > sorted.Length ? 0.25 : 1) * Slack * step) ? ((int)steps + 1, sorted[0], step) : null;
+        return
+            steps < Grid.MostNodes
+            && Array.TrueForAll(sorted, value => Math.Abs(Math.IEEERemainder(value - sorted[0], step)) <= (steps + 1 > sorted.Length ? 0.25 : 1) * Slack * step)
+            ? ((int)steps + 1, sorted[0], step)
+            : null;
     }
 }

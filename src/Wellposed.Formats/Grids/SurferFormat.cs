@@ -47,7 +47,19 @@ internal static class SurferFormat
 
     // Columns, rows, and the ends in x and in y.
     private static SpatialData Between(double[] header, double[] values, string format) =>
-        new(new Grid((int)header[0], (int)header[1], header[2], header[4], (header[3] - header[2]) / (header[0] - 1), (header[5] - header[4]) / (header[1] - 1), Blanked(values)), null, format);
+        new(
+            new Grid(
+                (int)header[0],
+                (int)header[1],
+                header[2],
+                header[4],
+                (header[3] - header[2]) / (header[0] - 1),
+                (header[5] - header[4]) / (header[1] - 1),
+                Blanked(values)
+            ),
+            null,
+            format
+        );
 
     private static double[] Blanked(double[] values)
     {

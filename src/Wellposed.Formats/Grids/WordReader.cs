@@ -12,7 +12,8 @@ internal sealed class WordReader(ReadOnlyMemory<byte> text, string fileName)
 
     public int Remaining => text.Length - _at;
 
-    public InputException Error(string cause) => new(new Place(fileName, 1 + Math.Max(text.Span[.._at].Count((byte)'\n'), text.Span[.._at].Count((byte)'\r'))), cause);
+    public InputException Error(string cause) =>
+        new(new Place(fileName, 1 + Math.Max(text.Span[.._at].Count((byte)'\n'), text.Span[.._at].Count((byte)'\r'))), cause);
 
     /// <summary>Empty at the end.</summary>
     public ReadOnlySpan<byte> Word()

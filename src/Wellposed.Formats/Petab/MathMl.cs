@@ -12,14 +12,26 @@ internal sealed class MathMl(XmlFile file, ExpressionGraph graph, Dictionary<str
 {
     private const int MostSteps = 3_000_000;
 
-    private static readonly Dictionary<string, string> Reciprocals = new() { ["sec"] = "cos", ["csc"] = "sin", ["cot"] = "tan", ["sech"] = "cosh", ["csch"] = "sinh", ["coth"] = "tanh" };
+    private static readonly Dictionary<string, string> Reciprocals = new()
+    {
+        ["sec"] = "cos",
+        ["csc"] = "sin",
+        ["cot"] = "tan",
+        ["sech"] = "cosh",
+        ["csch"] = "sinh",
+        ["coth"] = "tanh",
+    };
 
     private int _steps;
     private int _depth;
 
     /// <summary>The formula in an element's <c>math</c>.</summary>
     public Node Of(XElement owner, Dictionary<string, Node>? locals = null) =>
-        Build(owner.Elements().FirstOrDefault(child => child.Name.LocalName == "math")?.Elements().FirstOrDefault() ?? throw file.Error(owner, $"<{owner.Name.LocalName}> has no formula."), locals ?? []);
+        Build(
+            owner.Elements().FirstOrDefault(child => child.Name.LocalName == "math")?.Elements().FirstOrDefault()
+                ?? throw file.Error(owner, $"<{owner.Name.LocalName}> has no formula."),
+            locals ?? []
+        );
 
     private Node Build(XElement element, Dictionary<string, Node> locals)
     {
@@ -31,9 +43,16 @@ internal sealed class MathMl(XmlFile file, ExpressionGraph graph, Dictionary<str
         XElement[] parts = [.. element.Elements()];
         Node result = (element.Name.LocalName, parts) switch
         {
-            ("ci", _) => locals.GetValueOrDefault(element.Value.Trim()) ?? global(element.Value.Trim()) ?? throw file.Error(element, $"the id '{element.Value.Trim()}' is not defined."),
+            ("ci", _) => locals.GetValueOrDefault(element.Value.Trim())
+                ?? global(element.Value.Trim())
+                ?? throw file.Error(element, $"the id '{element.Value.Trim()}' is not defined."),
             ("cn", _) => graph.Constant(Number(element)),
-            ("csymbol", _) => Symbol(element) switch { "time" => graph.Symbol("t"), "avogadro" => graph.Constant(6.02214179e23), var other => throw file.Unsupported(element, $"the symbol '{other}'") },
+            ("csymbol", _) => Symbol(element) switch
+            {
+                "time" => graph.Symbol("t"),
+                "avogadro" => graph.Constant(6.02214179e23),
+                var other => throw file.Unsupported(element, $"the symbol '{other}'"),
+            },
             ("pi", _) => graph.Constant(Math.PI),
             ("exponentiale", _) => graph.Constant(Math.E),
             ("true", _) => graph.One,
@@ -41,8 +60,13 @@ internal sealed class MathMl(XmlFile file, ExpressionGraph graph, Dictionary<str
             ("infinity", _) => graph.Constant(double.PositiveInfinity),
             ("notanumber", _) => graph.Constant(double.NaN),
             ("semantics" or "otherwise" or "degree" or "logbase", [var inner, ..]) => Build(inner, locals),
-            ("piecewise", _) => parts.Reverse().Aggregate(graph.Constant(double.NaN), (rest, piece) =>
-                piece.Name.LocalName == "piece" && piece.Elements().ToArray() is [var value, var condition] ? graph.Select(Build(condition, locals), Build(value, locals), rest) : Build(piece, locals)),
+            ("piecewise", _) => parts
+                .Reverse()
+                .Aggregate(graph.Constant(double.NaN), (rest, piece) =>
+                    piece.Name.LocalName == "piece" && piece.Elements().ToArray() is [var value, var condition]
+                        ? graph.Select(Build(condition, locals), Build(value, locals), rest)
+                        : Build(piece, locals)
+                ),
             ("apply", [var head, .. var rest]) => Apply(head, Array.ConvertAll(rest, part => Build(part, locals))),
             _ => throw file.Unsupported(element),
         };
@@ -52,52 +76,58 @@ internal sealed class MathMl(XmlFile file, ExpressionGraph graph, Dictionary<str
 
     private static string Symbol(XElement element) => ((string?)element.Attribute("definitionURL") ?? "").Split('/')[^1];
 
-    private double Number(XElement element) => ((string?)element.Attribute("type"), element.Nodes().OfType<XText>().Select(text => text.Value.Trim()).ToArray()) switch
-    {
-        ("e-notation", [var mantissa, var exponent]) => file.Parse(element, $"{mantissa}e{exponent}"),
-        ("rational", [var above, var below]) => file.Parse(element, above) / file.Parse(element, below),
-        (null or "real" or "integer" or "double", [var only]) when ((string?)element.Attribute("base") ?? "10") == "10" => file.Parse(element, only),
-        _ => throw file.Unsupported(element, "this form of <cn>"),
-    };
+    private double Number(XElement element) =>
+        ((string?)element.Attribute("type"), element.Nodes().OfType<XText>().Select(text => text.Value.Trim()).ToArray()) switch
+        {
+            ("e-notation", [var mantissa, var exponent]) => file.Parse(element, $"{mantissa}e{exponent}"),
+            ("rational", [var above, var below]) => file.Parse(element, above) / file.Parse(element, below),
+            (null or "real" or "integer" or "double", [var only]) when ((string?)element.Attribute("base") ?? "10") == "10" => file.Parse(element, only),
+            _ => throw file.Unsupported(element, "this form of <cn>"),
+        };
 
     // A root's degree and a logarithm's base come first.
-    private Node Apply(XElement head, Node[] x) => (head.Name.LocalName, x) switch
-    {
-        ("ci", _) => Call(head, x),
-        ("csymbol", _) => throw file.Unsupported(head, $"the function '{Symbol(head)}'"),
-        ("plus", _) => graph.Sum(x),
-        ("times", _) => x.Aggregate(graph.One, graph.Multiply),
-        ("minus", [var a]) => graph.Negate(a),
-        ("minus", [var a, var b]) => graph.Subtract(a, b),
-        ("divide", [var a, var b]) => graph.Divide(a, b),
-        ("power", [var a, var b]) => graph.Power(a, b),
-        ("root", [var a]) => graph.Call("sqrt", a),
-        ("root", [var degree, var a]) => degree.Is(2) ? graph.Call("sqrt", a) : graph.Power(a, graph.Divide(graph.One, degree)),
-        ("log", [var a]) => graph.Call("log10", a),
-        ("log", [var radix, var a]) => graph.Divide(graph.Call("log", a), graph.Call("log", radix)),
-        ("min", [_, ..]) => x.Aggregate(graph.Min),
-        ("max", [_, ..]) => x.Aggregate(graph.Max),
-        ("quotient", [var a, var b]) => Quotient(a, b),
-        ("rem", [var a, var b]) => graph.Subtract(a, graph.Multiply(b, Quotient(a, b))),
-        ("and", _) => x.Aggregate(graph.One, graph.And),
-        ("or", _) => x.Aggregate(graph.Zero, graph.Or),
-        ("xor", _) => x.Aggregate(graph.Zero, (a, b) => graph.Equal(a, graph.Not(b))),
-        ("not", [var a]) => graph.Not(a),
-        ("implies", [var a, var b]) => graph.Or(graph.Not(a), b),
-        ("neq", [var a, var b]) => graph.Not(graph.Equal(a, b)),
-        ("eq" or "lt" or "leq" or "gt" or "geq", [_, _, ..]) => x.Zip(x[1..], (a, b) => head.Name.LocalName switch
+    private Node Apply(XElement head, Node[] x) =>
+        (head.Name.LocalName, x) switch
         {
-            "eq" => graph.Equal(a, b),
-            "lt" => graph.Less(a, b),
-            "leq" => graph.LessOrEqual(a, b),
-            "gt" => graph.Less(b, a),
-            _ => graph.LessOrEqual(b, a),
-        }).Aggregate(graph.And),
-        (var name, [var a]) when Reciprocals.TryGetValue(name, out string? plain) => graph.Divide(graph.One, graph.Call(plain, a)),
-        (['a', 'r', 'c', .. var name], [var a]) when Reciprocals.TryGetValue(name, out string? plain) => graph.Call("a" + plain, graph.Divide(graph.One, a)),
-        (var name, [var a]) when MathFunction.Named(name.Replace("arc", "a", StringComparison.Ordinal)) is { } function => graph.Call(function, a),
-        _ => throw file.Unsupported(head, $"<{head.Name.LocalName}> with {Wording.Count(x.Length, "argument")}"),
-    };
+            ("ci", _) => Call(head, x),
+            ("csymbol", _) => throw file.Unsupported(head, $"the function '{Symbol(head)}'"),
+            ("plus", _) => graph.Sum(x),
+            ("times", _) => x.Aggregate(graph.One, graph.Multiply),
+            ("minus", [var a]) => graph.Negate(a),
+            ("minus", [var a, var b]) => graph.Subtract(a, b),
+            ("divide", [var a, var b]) => graph.Divide(a, b),
+            ("power", [var a, var b]) => graph.Power(a, b),
+            ("root", [var a]) => graph.Call("sqrt", a),
+            ("root", [var degree, var a]) => degree.Is(2) ? graph.Call("sqrt", a) : graph.Power(a, graph.Divide(graph.One, degree)),
+            ("log", [var a]) => graph.Call("log10", a),
+            ("log", [var radix, var a]) => graph.Divide(graph.Call("log", a), graph.Call("log", radix)),
+            ("min", [_, ..]) => x.Aggregate(graph.Min),
+            ("max", [_, ..]) => x.Aggregate(graph.Max),
+            ("quotient", [var a, var b]) => Quotient(a, b),
+            ("rem", [var a, var b]) => graph.Subtract(a, graph.Multiply(b, Quotient(a, b))),
+            ("and", _) => x.Aggregate(graph.One, graph.And),
+            ("or", _) => x.Aggregate(graph.Zero, graph.Or),
+            ("xor", _) => x.Aggregate(graph.Zero, (a, b) => graph.Equal(a, graph.Not(b))),
+            ("not", [var a]) => graph.Not(a),
+            ("implies", [var a, var b]) => graph.Or(graph.Not(a), b),
+            ("neq", [var a, var b]) => graph.Not(graph.Equal(a, b)),
+            ("eq" or "lt" or "leq" or "gt" or "geq", [_, _, ..]) => x.Zip(x[1..], (a, b) => head.Name.LocalName switch
+                    {
+                        "eq" => graph.Equal(a, b),
+                        "lt" => graph.Less(a, b),
+                        "leq" => graph.LessOrEqual(a, b),
+                        "gt" => graph.Less(b, a),
+                        _ => graph.LessOrEqual(b, a),
+                    })
+                .Aggregate(graph.And),
+            (var name, [var a]) when Reciprocals.TryGetValue(name, out string? plain) => graph.Divide(graph.One, graph.Call(plain, a)),
+            (['a', 'r', 'c', .. var name], [var a]) when Reciprocals.TryGetValue(name, out string? plain) => graph.Call(
+                "a" + plain,
+                graph.Divide(graph.One, a)
+            ),
+            (var name, [var a]) when MathFunction.Named(name.Replace("arc", "a", StringComparison.Ordinal)) is { } function => graph.Call(function, a),
+            _ => throw file.Unsupported(head, $"<{head.Name.LocalName}> with {Wording.Count(x.Length, "argument")}"),
+        };
 
     private Node Quotient(Node a, Node b) => graph.Multiply(graph.Call("sign", graph.Divide(a, b)), graph.Call("floor", graph.Call("abs", graph.Divide(a, b))));
 

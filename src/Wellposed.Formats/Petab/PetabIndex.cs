@@ -18,19 +18,47 @@ internal sealed class PetabIndex
         (_name, _open, _top) = (file.Name, open, Load(file));
         if (Texts(_top, "format_version") is not ["1" or ['1', '.', ..]])
         {
-            throw new InputException(new Place(_name), $"format_version is {(Texts(_top, "format_version") is [var version] ? version : "missing")}; only PEtab version 1 is supported.");
+            throw new InputException(
+                new Place(_name),
+                $"format_version is {(Texts(_top, "format_version") is [var version] ? version : "missing")}; only PEtab version 1 is supported."
+            );
         }
 
-        _problem = Child(_top, "problems") is YamlSequenceNode { Children: [YamlMappingNode only] } ? only : throw new InputException(new Place(_name), "'problems' must list exactly one problem; several are not supported.");
-        string[] known = ["format_version", "parameter_file", "problems", "sbml_files", "condition_files", "measurement_files", "observable_files", "visualization_files"];
-        if (_top.Concat(_problem).FirstOrDefault(pair => !known.Contains((pair.Key as YamlScalarNode)?.Value) && pair.Value is not (YamlSequenceNode { Children: [] } or YamlMappingNode { Children.Count: 0 })).Key is { } other)
+        _problem = Child(_top, "problems") is YamlSequenceNode { Children: [YamlMappingNode only] }
+            ? only
+            : throw new InputException(new Place(_name), "'problems' must list exactly one problem; several are not supported.");
+        string[] known =
+        [
+            "format_version",
+            "parameter_file",
+            "problems",
+            "sbml_files",
+            "condition_files",
+            "measurement_files",
+            "observable_files",
+            "visualization_files",
+        ];
+        if (
+            _top.Concat(_problem)
+                .FirstOrDefault(pair =>
+                    !known.Contains((pair.Key as YamlScalarNode)?.Value)
+                    && pair.Value is not (YamlSequenceNode { Children: [] } or YamlMappingNode { Children.Count: 0 })
+                )
+                .Key is
+            { } other
+        )
         {
-            throw new InputException(new Place(_name, (int)other.Start.Line), $"the key '{other}' is not supported.{Wording.DidYouMean(other.ToString(), known)}");
+            throw new InputException(
+                new Place(_name, (int)other.Start.Line),
+                $"the key '{other}' is not supported.{Wording.DidYouMean(other.ToString(), known)}"
+            );
         }
     }
 
     public static bool Recognises(string name, string text) =>
-        name.EndsWith(".yaml", StringComparison.OrdinalIgnoreCase) || name.EndsWith(".yml", StringComparison.OrdinalIgnoreCase) || $"\n{text}".Contains("\nformat_version:", StringComparison.Ordinal);
+        name.EndsWith(".yaml", StringComparison.OrdinalIgnoreCase)
+        || name.EndsWith(".yml", StringComparison.OrdinalIgnoreCase)
+        || $"\n{text}".Contains("\nformat_version:", StringComparison.Ordinal);
 
     public InputFile[] Files(string key)
     {
@@ -44,7 +72,12 @@ internal sealed class PetabIndex
     private static YamlNode? Child(YamlMappingNode owner, string key) => owner.Children.TryGetValue(key, out YamlNode? child) ? child : null;
 
     private static string[] Texts(YamlMappingNode owner, string key) =>
-        [.. (Child(owner, key) is YamlSequenceNode list ? list.Children : [Child(owner, key)!]).OfType<YamlScalarNode>().Select(node => node.Value).OfType<string>()];
+        [
+            .. (Child(owner, key) is YamlSequenceNode list ? list.Children : [Child(owner, key)!])
+                .OfType<YamlScalarNode>()
+                .Select(node => node.Value)
+                .OfType<string>(),
+        ];
 
     private static YamlMappingNode Load(InputFile file)
     {
@@ -67,7 +100,10 @@ internal sealed class PetabIndex
         }
         catch (Exception failure) when (failure is YamlException or InvalidOperationException or ArgumentException)
         {
-            throw new InputException(new Place(file.Name, (int)((failure as YamlException)?.Start.Line ?? 0)), $"this is not a PEtab YAML file. {failure.Message}");
+            throw new InputException(
+                new Place(file.Name, (int)((failure as YamlException)?.Start.Line ?? 0)),
+                $"this is not a PEtab YAML file. {failure.Message}"
+            );
         }
     }
 }

@@ -8,7 +8,16 @@ internal static class PetabParameters
     public static Parameter Read(PetabRow row, bool startAtNominal)
     {
         (string name, string scale) = (row.Id("parameterId"), row.Choice("parameterScale", "lin", "log", "log10"));
-        if (!(PetabRow.AsNumber(row["estimate"]) switch { 0 => false, 1 => true, _ => throw row.Wrong("estimate", "0 or 1") }))
+        if (
+            !(
+                PetabRow.AsNumber(row["estimate"]) switch
+                {
+                    0 => false,
+                    1 => true,
+                    _ => throw row.Wrong("estimate", "0 or 1"),
+                }
+            )
+        )
         {
             return new Known(name, row.Number("nominalValue"));
         }
@@ -28,7 +37,12 @@ internal static class PetabParameters
         var unknown = new Unknown(name, min, max)
         {
             Logarithmic = scale != "lin",
-            Start = min < max && (startAtNominal || !double.IsFinite(max - min) || (scale != "lin" && min == 0)) && PetabRow.AsNumber(row["nominalValue"]) is { } nominal ? Math.Clamp(nominal, min, max) : null,
+            Start =
+                min < max
+                && (startAtNominal || !double.IsFinite(max - min) || (scale != "lin" && min == 0))
+                && PetabRow.AsNumber(row["nominalValue"]) is { } nominal
+                    ? Math.Clamp(nominal, min, max)
+                    : null,
             Prior = prior,
             StartPrior = ReadPrior(row, "initialization", scale),
         };
@@ -45,8 +59,21 @@ internal static class PetabParameters
 
     private static Prior? ReadPrior(PetabRow row, string use, string scale)
     {
-        string type = row.Choice($"{use}PriorType", "parameterScaleUniform", "uniform", "normal", "laplace", "logNormal", "logLaplace", "parameterScaleNormal", "parameterScaleLaplace");
-        PriorShape shape = type.EndsWith("niform", StringComparison.Ordinal) ? PriorShape.Uniform : type.EndsWith("aplace", StringComparison.Ordinal) ? PriorShape.Laplace : PriorShape.Normal;
+        string type = row.Choice(
+            $"{use}PriorType",
+            "parameterScaleUniform",
+            "uniform",
+            "normal",
+            "laplace",
+            "logNormal",
+            "logLaplace",
+            "parameterScaleNormal",
+            "parameterScaleLaplace"
+        );
+        PriorShape shape =
+            type.EndsWith("niform", StringComparison.Ordinal) ? PriorShape.Uniform
+            : type.EndsWith("aplace", StringComparison.Ordinal) ? PriorShape.Laplace
+            : PriorShape.Normal;
         string column = $"{use}PriorParameters";
         if (row[column] is "" && shape == PriorShape.Uniform)
         {

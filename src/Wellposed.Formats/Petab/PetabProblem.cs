@@ -28,7 +28,12 @@ internal sealed class PetabProblem
             throw ruled.Error($"'{ruled["parameterId"]}' is a species, or is set by a rule of the model, so it cannot be in the parameter table.");
         }
 
-        Groups = [.. Measurements.GroupBy(row => (row["observableId"], ConditionOf(row), Shape(row, "observableParameters"), Shape(row, "noiseParameters"))).Select(group => group.ToArray())];
+        Groups =
+        [
+            .. Measurements
+                .GroupBy(row => (row["observableId"], ConditionOf(row), Shape(row, "observableParameters"), Shape(row, "noiseParameters")))
+                .Select(group => group.ToArray()),
+        ];
         Problem = new OdeProblem(ModelWithoutParameters())
         {
             Initial = _sbml.Initial,
@@ -36,8 +41,17 @@ internal sealed class PetabProblem
             Conditions =
             [
                 .. Measurements.Select(row => row["preequilibrationConditionId"]).Where(id => id != "").Distinct().Select(id => ReadCondition(id, id)),
-                .. Measurements.DistinctBy(ConditionOf).Where(row => row["preequilibrationConditionId"] != "" || !Measurements.Any(other => other["preequilibrationConditionId"] == ConditionOf(row)))
-                    .Select(row => ReadCondition(row["simulationConditionId"], ConditionOf(row)) with { After = row["preequilibrationConditionId"] is [_, ..] before ? before : null }),
+                .. Measurements
+                    .DistinctBy(ConditionOf)
+                    .Where(row =>
+                        row["preequilibrationConditionId"] != "" || !Measurements.Any(other => other["preequilibrationConditionId"] == ConditionOf(row))
+                    )
+                    .Select(row =>
+                        ReadCondition(row["simulationConditionId"], ConditionOf(row)) with
+                        {
+                            After = row["preequilibrationConditionId"] is [_, ..] before ? before : null,
+                        }
+                    ),
             ],
             Observables = [.. Groups.Select(ReadObservable)],
         };
@@ -64,11 +78,14 @@ internal sealed class PetabProblem
     }
 
     // The parameter table replaces the model's values and initial assignments.
-    private OdeModel ModelWithoutParameters() => new(_sbml.Model.Text, [.. _sbml.Model.Definitions.Where(line => !_parameters.ContainsKey(line.Name.Text)), .. _sbml.Model.Rates]);
+    private OdeModel ModelWithoutParameters() =>
+        new(_sbml.Model.Text, [.. _sbml.Model.Definitions.Where(line => !_parameters.ContainsKey(line.Name.Text)), .. _sbml.Model.Rates]);
 
     private string ConditionOf(PetabRow row)
     {
-        foreach (string column in (string[])["simulationConditionId", .. row["preequilibrationConditionId"] is "" ? [] : (string[])["preequilibrationConditionId"]])
+        foreach (
+            string column in (string[])["simulationConditionId", .. row["preequilibrationConditionId"] is "" ? [] : (string[])["preequilibrationConditionId"]]
+        )
         {
             if (!_conditions.ContainsKey(row[column]))
             {
@@ -79,29 +96,46 @@ internal sealed class PetabProblem
         return row["preequilibrationConditionId"] is [_, ..] before ? $"{row["simulationConditionId"]} after {before}" : row["simulationConditionId"];
     }
 
-    private Formula Value(PetabRow row, string text) => PetabRow.AsNumber(text) is { } number ? number
+    private Formula Value(PetabRow row, string text) =>
+        PetabRow.AsNumber(text) is { } number ? number
         : SbmlModel.Name(text) is var name && (_parameters.ContainsKey(name) || _sbml.Declares(name)) ? Formula.Parse(name)
         : throw row.Error($"'{text}' is neither a number nor a parameter.{Wording.DidYouMean(text, _parameters.Keys)}");
 
-    private bool IsInAFormula(string id) => _observables.Values.Any(one => $"{one["observableFormula"]} {one["noiseFormula"]}".Contains(id, StringComparison.Ordinal));
+    private bool IsInAFormula(string id) =>
+        _observables.Values.Any(one => $"{one["observableFormula"]} {one["noiseFormula"]}".Contains(id, StringComparison.Ordinal));
 
     // A condition may set a parameter that only unmeasured observables use, or nothing at all.
     private static Condition[] WithoutIdle(OdeProblem problem)
     {
         HashSet<string> used = NameResolver.Mentioned(problem);
-        return [.. problem.Conditions.Select(condition => condition with { Parameters = condition.Parameters.Where(pair => used.Contains(pair.Key)).ToDictionary() })];
+        return
+        [
+            .. problem.Conditions.Select(condition =>
+                condition with
+                {
+                    Parameters = condition.Parameters.Where(pair => used.Contains(pair.Key)).ToDictionary(),
+                }
+            ),
+        ];
     }
 
     private Condition ReadCondition(string id, string name)
     {
         PetabRow row = _conditions[id];
         (Dictionary<string, Formula> parameters, Dictionary<string, Formula> initial) = ([], []);
-        foreach (string column in row.Table.Columns.Where(column => column is not ("conditionId" or "conditionName") && row[column] != "" && row[column] != column))
+        foreach (
+            string column in row.Table.Columns.Where(column => column is not ("conditionId" or "conditionName") && row[column] != "" && row[column] != column)
+        )
         {
             string target = SbmlModel.Name(column);
-            string? fault = _sbml.HasRule(target) ? "is set by a rule of the model" : _parameters.ContainsKey(target) ? "is also in the parameter table"
-                : !_sbml.Declares(target) && !IsInAFormula(column) ? "is not an id of the model or of an observable's formula" : null;
-            (_sbml.Model.States.Contains(target) ? initial : parameters)[target] = fault is null ? Value(row, row[column]) : throw row.Error($"the column '{column}' {fault}.");
+            string? fault =
+                _sbml.HasRule(target) ? "is set by a rule of the model"
+                : _parameters.ContainsKey(target) ? "is also in the parameter table"
+                : !_sbml.Declares(target) && !IsInAFormula(column) ? "is not an id of the model or of an observable's formula"
+                : null;
+            (_sbml.Model.States.Contains(target) ? initial : parameters)[target] = fault is null
+                ? Value(row, row[column])
+                : throw row.Error($"the column '{column}' {fault}.");
         }
 
         return new Condition(name) { Parameters = parameters, Initial = initial };
@@ -110,9 +144,12 @@ internal sealed class PetabProblem
     private Observable ReadObservable(PetabRow[] rows)
     {
         (PetabRow first, string id) = (rows[0], rows[0]["observableId"]);
-        PetabRow definition = _observables.GetValueOrDefault(id) ?? throw first.Error($"the observable '{id}' is not in the observable table.{Wording.DidYouMean(id, _observables.Keys)}");
+        PetabRow definition = _observables.GetValueOrDefault(id)
+            ?? throw first.Error($"the observable '{id}' is not in the observable table.{Wording.DidYouMean(id, _observables.Keys)}");
         Dictionary<string, IReadOnlyList<double>> columns = [];
-        Dictionary<string, Formula> meanings = ((string[])["t", "pi"]).Where(word => _sbml.Declares(SbmlModel.Name(word)) || _parameters.ContainsKey(SbmlModel.Name(word))).ToDictionary(word => word, word => Formula.Parse(SbmlModel.Name(word)));
+        Dictionary<string, Formula> meanings = ((string[])["t", "pi"])
+            .Where(word => _sbml.Declares(SbmlModel.Name(word)) || _parameters.ContainsKey(SbmlModel.Name(word)))
+            .ToDictionary(word => word, word => Formula.Parse(SbmlModel.Name(word)));
         if (!_sbml.Declares("time"))
         {
             meanings["time"] = "t";
@@ -125,13 +162,22 @@ internal sealed class PetabProblem
         }
 
         Formula scale = Read("noise");
-        (string transformation, bool laplace) = (definition.Choice("observableTransformation", "lin", "log", "log10"), definition.Choice("noiseDistribution", "normal", "laplace") == "laplace");
+        (string transformation, bool laplace) = (
+            definition.Choice("observableTransformation", "lin", "log", "log10"),
+            definition.Choice("noiseDistribution", "normal", "laplace") == "laplace"
+        );
         double unit = transformation == "log10" ? Math.Log(10) : 1;
         bool stated = scale.Variables.All(columns.ContainsKey);
-        double[] sigmas = [.. rows.Select((_, i) => unit * (stated ? scale.Evaluate(columns.ToDictionary(column => column.Key, column => column.Value[i])) : 1))];
+        double[] sigmas =
+        [
+            .. rows.Select((_, i) => unit * (stated ? scale.Evaluate(columns.ToDictionary(column => column.Key, column => column.Value[i])) : 1)),
+        ];
         var observable = new Observable(id, value, [.. rows.Select(row => row.Number("time"))], [.. rows.Select(row => row.Number("measurement"))])
         {
-            Noise = transformation == "lin" ? (laplace ? NoiseModel.Laplace : NoiseModel.Normal) : laplace ? NoiseModel.LogLaplace : NoiseModel.LogNormal,
+            Noise =
+                transformation == "lin" ? (laplace ? NoiseModel.Laplace : NoiseModel.Normal)
+                : laplace ? NoiseModel.LogLaplace
+                : NoiseModel.LogNormal,
             Sigmas = sigmas,
             Scale = stated ? null : scale,
             Condition = ConditionOf(first),
@@ -154,8 +200,16 @@ internal sealed class PetabProblem
             {
                 Formula formula = Parser.ParseFormula(definition[$"{kind}Formula"], "formula");
                 string[] items = first.Items($"{kind}Parameters");
-                int wanted = formula.Variables.Count(name => name.StartsWith($"{kind}Parameter", StringComparison.Ordinal) && name.EndsWith($"_{id}", StringComparison.Ordinal));
-                foreach ((int k, string item) in (items.Length == wanted || wanted == 0 ? items[..wanted] : throw first.Error($"{kind}Parameters has {Wording.Count(items.Length, "value")}, and the formula of '{id}' needs {wanted}.")).Index())
+                int wanted = formula.Variables.Count(name =>
+                    name.StartsWith($"{kind}Parameter", StringComparison.Ordinal) && name.EndsWith($"_{id}", StringComparison.Ordinal)
+                );
+                foreach (
+                    (int k, string item) in (
+                        items.Length == wanted || wanted == 0
+                            ? items[..wanted]
+                            : throw first.Error($"{kind}Parameters has {Wording.Count(items.Length, "value")}, and the formula of '{id}' needs {wanted}.")
+                    ).Index()
+                )
                 {
                     string placeholder = $"{kind}Parameter{k + 1}_{id}";
                     double[] numbers = [.. rows.Select(row => PetabRow.AsNumber(row.Items($"{kind}Parameters")[k]) ?? 0)];
@@ -175,8 +229,18 @@ internal sealed class PetabProblem
                 }
 
                 formula = formula.With(meanings);
-                return formula.Variables.FirstOrDefault(name => name != "t" && !_sbml.Declares(name) && !_parameters.ContainsKey(name) && !columns.ContainsKey(name) && _conditions[first["simulationConditionId"]][name] is "") is { } stranger
-                    ? throw definition.Error($"{kind}Formula uses '{stranger}', which is not in the model, the parameter table or the condition.{Wording.DidYouMean(stranger, _sbml.Model.States.Concat(_parameters.Keys))}")
+                return
+                    formula.Variables.FirstOrDefault(name =>
+                        name != "t"
+                        && !_sbml.Declares(name)
+                        && !_parameters.ContainsKey(name)
+                        && !columns.ContainsKey(name)
+                        && _conditions[first["simulationConditionId"]][name] is ""
+                    )
+                        is { } stranger
+                    ? throw definition.Error(
+                        $"{kind}Formula uses '{stranger}', which is not in the model, the parameter table or the condition.{Wording.DidYouMean(stranger, _sbml.Model.States.Concat(_parameters.Keys))}"
+                    )
                     : formula;
             }
             catch (ProblemException failure)

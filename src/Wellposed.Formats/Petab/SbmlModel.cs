@@ -13,8 +13,18 @@ internal sealed class SbmlModel
 {
     private static readonly string[] KnownLists =
     [
-        "notes", "annotation", "listOfUnitDefinitions", "listOfCompartmentTypes", "listOfSpeciesTypes", "listOfFunctionDefinitions", "listOfCompartments",
-        "listOfSpecies", "listOfParameters", "listOfInitialAssignments", "listOfRules", "listOfReactions",
+        "notes",
+        "annotation",
+        "listOfUnitDefinitions",
+        "listOfCompartmentTypes",
+        "listOfSpeciesTypes",
+        "listOfFunctionDefinitions",
+        "listOfCompartments",
+        "listOfSpecies",
+        "listOfParameters",
+        "listOfInitialAssignments",
+        "listOfRules",
+        "listOfReactions",
     ];
 
     private readonly XmlFile _file;
@@ -29,10 +39,15 @@ internal sealed class SbmlModel
     public SbmlModel(InputFile input)
     {
         _file = new XmlFile(input);
-        _model = (_file.Root.Name.LocalName == "sbml" ? Child(_file.Root, "model") : null) ?? throw _file.Error(_file.Root, "this is not SBML: there is no <sbml> with a <model>.");
+        _model = (_file.Root.Name.LocalName == "sbml" ? Child(_file.Root, "model") : null)
+            ?? throw _file.Error(_file.Root, "this is not SBML: there is no <sbml> with a <model>.");
         RefuseUnsupported();
-        IEnumerable<XElement> references = List(_model, "Reactions").SelectMany(reaction => List(reaction, "Reactants").Concat(List(reaction, "Products"))).Where(reference => reference.Attribute("id") is not null);
-        foreach (XElement element in ((string[])["Compartments", "Species", "Parameters", "Reactions"]).SelectMany(list => List(_model, list)).Concat(references))
+        IEnumerable<XElement> references = List(_model, "Reactions")
+            .SelectMany(reaction => List(reaction, "Reactants").Concat(List(reaction, "Products")))
+            .Where(reference => reference.Attribute("id") is not null);
+        foreach (
+            XElement element in ((string[])["Compartments", "Species", "Parameters", "Reactions"]).SelectMany(list => List(_model, list)).Concat(references)
+        )
         {
             string id = _file.Required(element, "id");
             if (!Lexer.IsName(id) || !_declared.TryAdd(Name(id), element))
@@ -41,8 +56,12 @@ internal sealed class SbmlModel
             }
         }
 
-        Dictionary<string, XElement> functions = List(_model, "FunctionDefinitions").DistinctBy(function => _file.Required(function, "id"))
-            .ToDictionary(function => _file.Required(function, "id"), function => function.Descendants().FirstOrDefault(part => part.Name.LocalName == "lambda") ?? function);
+        Dictionary<string, XElement> functions = List(_model, "FunctionDefinitions")
+            .DistinctBy(function => _file.Required(function, "id"))
+            .ToDictionary(
+                function => _file.Required(function, "id"),
+                function => function.Descendants().FirstOrDefault(part => part.Name.LocalName == "lambda") ?? function
+            );
         _math = new MathMl(_file, _graph, functions, id => _declared.ContainsKey(Name(id)) ? _graph.Symbol(Name(id)) : null);
         ReadValuesAndRules();
         ReadReactions();
@@ -57,7 +76,9 @@ internal sealed class SbmlModel
         AddDilution(moving);
         Statement[] statements =
         [
-            .. _declared.Keys.Where(name => !_rates.ContainsKey(name) && (_assigned.ContainsKey(name) || _values.ContainsKey(name))).Select(name => Line(name, false, _assigned.GetValueOrDefault(name) ?? _values[name])),
+            .. _declared
+                .Keys.Where(name => !_rates.ContainsKey(name) && (_assigned.ContainsKey(name) || _values.ContainsKey(name)))
+                .Select(name => Line(name, false, _assigned.GetValueOrDefault(name) ?? _values[name])),
             .. _declared.Keys.Where(_rates.ContainsKey).Select(name => Line(name, true, _rates[name])),
         ];
         Model = new OdeModel(string.Join('\n', statements.Select(line => $"{line.Name.Text}{(line.IsRate ? "'" : "")} = {line.Formula}")), statements);
@@ -77,7 +98,8 @@ internal sealed class SbmlModel
 
     private static XElement? Child(XElement parent, string name) => parent.Element(parent.Name.Namespace + name);
 
-    private static IEnumerable<XElement> List(XElement parent, string name) => Child(parent, "listOf" + name)?.Elements().Where(item => item.Name.LocalName is not ("notes" or "annotation")) ?? [];
+    private static IEnumerable<XElement> List(XElement parent, string name) =>
+        Child(parent, "listOf" + name)?.Elements().Where(item => item.Name.LocalName is not ("notes" or "annotation")) ?? [];
 
     private static bool Is(XElement element, string attribute) => (string?)element.Attribute(attribute) is "true" or "1";
 
@@ -93,19 +115,28 @@ internal sealed class SbmlModel
             throw _file.Unsupported(_file.Root, $"the SBML package {package.Name.NamespaceName}");
         }
 
-        if (_model.Elements().Where(list => list.Name.Namespace == _model.Name.Namespace && !KnownLists.Contains(list.Name.LocalName)).SelectMany(list => list.Elements()).FirstOrDefault() is { } other)
+        if (
+            _model
+                .Elements()
+                .Where(list => list.Name.Namespace == _model.Name.Namespace && !KnownLists.Contains(list.Name.LocalName))
+                .SelectMany(list => list.Elements())
+                .FirstOrDefault() is
+            { } other
+        )
         {
             throw _file.Unsupported(other, $"the SBML {other.Name.LocalName}{(other.Attribute("id") is { } id ? $" '{id.Value}'" : "")}");
         }
     }
 
-    private string Target(XElement element, string attribute) => Name(_file.Required(element, attribute)) is var name && _declared.ContainsKey(name)
-        ? name
-        : throw _file.Error(element, $"the {attribute} '{element.Attribute(attribute)!.Value}' is not defined.");
+    private string Target(XElement element, string attribute) =>
+        Name(_file.Required(element, attribute)) is var name && _declared.ContainsKey(name)
+            ? name
+            : throw _file.Error(element, $"the {attribute} '{element.Attribute(attribute)!.Value}' is not defined.");
 
     private Node Volume(XElement species) => Is(species, "hasOnlySubstanceUnits") ? _graph.One : Size(species);
 
-    private Node Size(XElement species) => _file.Number(_declared[Target(species, "compartment")], "spatialDimensions") == 0 ? _graph.One : _graph.Symbol(Target(species, "compartment"));
+    private Node Size(XElement species) =>
+        _file.Number(_declared[Target(species, "compartment")], "spatialDimensions") == 0 ? _graph.One : _graph.Symbol(Target(species, "compartment"));
 
     private void ReadValuesAndRules()
     {
@@ -115,7 +146,9 @@ internal sealed class SbmlModel
             Node? stated = element.Name.LocalName switch
             {
                 "species" => Stated("initialAmount") is { } amount ? _graph.Divide(amount, Volume(element))
-                    : Stated("initialConcentration") is { } concentration ? _graph.Multiply(concentration, Is(element, "hasOnlySubstanceUnits") ? Size(element) : _graph.One) : null,
+                : Stated("initialConcentration") is { } concentration
+                    ? _graph.Multiply(concentration, Is(element, "hasOnlySubstanceUnits") ? Size(element) : _graph.One)
+                : null,
                 "compartment" => Stated("size") ?? _graph.One,
                 "speciesReference" => Stated("stoichiometry") ?? _graph.One,
                 _ => Stated("value"),
@@ -133,7 +166,12 @@ internal sealed class SbmlModel
 
         foreach (XElement rule in List(_model, "Rules"))
         {
-            Dictionary<string, Node> rules = rule.Name.LocalName switch { "assignmentRule" => _assigned, "rateRule" => _rates, var other => throw _file.Unsupported(rule, $"the SBML {other}") };
+            Dictionary<string, Node> rules = rule.Name.LocalName switch
+            {
+                "assignmentRule" => _assigned,
+                "rateRule" => _rates,
+                var other => throw _file.Unsupported(rule, $"the SBML {other}"),
+            };
             string name = Target(rule, "variable");
             rules[name] = _assigned.ContainsKey(name) || _rates.ContainsKey(name) ? throw _file.Error(rule, $"'{name}' has two rules.") : _math.Of(rule);
         }
@@ -141,20 +179,38 @@ internal sealed class SbmlModel
 
     private void ReadReactions()
     {
-        Dictionary<string, Node> flows = _declared.Where(pair => pair.Value.Name.LocalName == "species" && !_assigned.ContainsKey(pair.Key) && !_rates.ContainsKey(pair.Key)).ToDictionary(pair => pair.Key, _ => _graph.Zero);
+        Dictionary<string, Node> flows = _declared
+            .Where(pair => pair.Value.Name.LocalName == "species" && !_assigned.ContainsKey(pair.Key) && !_rates.ContainsKey(pair.Key))
+            .ToDictionary(pair => pair.Key, _ => _graph.Zero);
         foreach (XElement reaction in List(_model, "Reactions"))
         {
             string name = Target(reaction, "id");
-            XElement law = Is(reaction, "fast") ? throw _file.Unsupported(reaction, $"the fast reaction '{name}'") : Child(reaction, "kineticLaw") ?? throw _file.Error(reaction, $"the reaction '{name}' has no kinetic law.");
-            _assigned[name] = _math.Of(law, List(law, "Parameters").Concat(List(law, "LocalParameters")).DistinctBy(local => _file.Required(local, "id"))
-                .ToDictionary(local => _file.Required(local, "id"), local => _graph.Constant(_file.Parse(local, _file.Required(local, "value")))));
-            foreach ((XElement reference, bool produced) in List(reaction, "Reactants").Select(one => (one, false)).Concat(List(reaction, "Products").Select(one => (one, true))))
+            XElement law = Is(reaction, "fast")
+                ? throw _file.Unsupported(reaction, $"the fast reaction '{name}'")
+                : Child(reaction, "kineticLaw") ?? throw _file.Error(reaction, $"the reaction '{name}' has no kinetic law.");
+            _assigned[name] = _math.Of(
+                law,
+                List(law, "Parameters")
+                    .Concat(List(law, "LocalParameters"))
+                    .DistinctBy(local => _file.Required(local, "id"))
+                    .ToDictionary(local => _file.Required(local, "id"), local => _graph.Constant(_file.Parse(local, _file.Required(local, "value"))))
+            );
+            foreach (
+                (XElement reference, bool produced) in List(reaction, "Reactants")
+                    .Select(one => (one, false))
+                    .Concat(List(reaction, "Products").Select(one => (one, true)))
+            )
             {
                 string species = Target(reference, "species");
-                Node share = Child(reference, "stoichiometryMath") is { } varying ? _math.Of(varying) : reference.Attribute("id") is not null ? _graph.Symbol(Target(reference, "id")) : _graph.Constant(_file.Number(reference, "stoichiometry") ?? 1);
+                Node share =
+                    Child(reference, "stoichiometryMath") is { } varying ? _math.Of(varying)
+                    : reference.Attribute("id") is not null ? _graph.Symbol(Target(reference, "id"))
+                    : _graph.Constant(_file.Number(reference, "stoichiometry") ?? 1);
                 if (flows.TryGetValue(species, out Node? flow) && !Is(_declared[species], "boundaryCondition") && !Is(_declared[species], "constant"))
                 {
-                    flows[species] = produced ? _graph.Add(flow, _graph.Multiply(share, _graph.Symbol(name))) : _graph.Subtract(flow, _graph.Multiply(share, _graph.Symbol(name)));
+                    flows[species] = produced
+                        ? _graph.Add(flow, _graph.Multiply(share, _graph.Symbol(name)))
+                        : _graph.Subtract(flow, _graph.Multiply(share, _graph.Symbol(name)));
                 }
             }
         }
@@ -162,14 +218,22 @@ internal sealed class SbmlModel
         foreach ((string name, Node flow) in flows)
         {
             XElement? converter = Array.Find([_declared[name], _model], owner => owner.Attribute("conversionFactor") is not null);
-            _rates[name] = _graph.Divide(_graph.Multiply(converter is null ? _graph.One : _graph.Symbol(Target(converter, "conversionFactor")), flow), Volume(_declared[name]));
+            _rates[name] = _graph.Divide(
+                _graph.Multiply(converter is null ? _graph.One : _graph.Symbol(Target(converter, "conversionFactor")), flow),
+                Volume(_declared[name])
+            );
         }
     }
 
     private HashSet<string> Moving()
     {
-        ILookup<string, string> users = _declared.Keys.SelectMany(name => (_assigned.GetValueOrDefault(name) ?? _values.GetValueOrDefault(name)) is { } formula
-            ? Node.InOrder([formula]).Where(node => node.IsSymbol).Select(node => (node.Name, User: name)) : []).ToLookup(pair => pair.Name, pair => pair.User);
+        ILookup<string, string> users = _declared
+            .Keys.SelectMany(name =>
+                (_assigned.GetValueOrDefault(name) ?? _values.GetValueOrDefault(name)) is { } formula
+                    ? Node.InOrder([formula]).Where(node => node.IsSymbol).Select(node => (node.Name, User: name))
+                    : []
+            )
+            .ToLookup(pair => pair.Name, pair => pair.User);
         HashSet<string> moving = ["t", .. _rates.Keys];
         for (var open = new Queue<string>(moving); open.TryDequeue(out string? name);)
         {
@@ -187,7 +251,8 @@ internal sealed class SbmlModel
         {
             if (Volume(species) is { IsSymbol: true } volume && moving.Contains(volume.Name))
             {
-                Node growth = _rates.GetValueOrDefault(volume.Name) ?? throw _file.Unsupported(_declared[volume.Name], $"the compartment '{volume.Name}', whose size varies by an assignment rule,");
+                Node growth = _rates.GetValueOrDefault(volume.Name)
+                    ?? throw _file.Unsupported(_declared[volume.Name], $"the compartment '{volume.Name}', whose size varies by an assignment rule,");
                 _rates[name] = _graph.Subtract(_rates[name], _graph.Divide(_graph.Multiply(_graph.Symbol(name), growth), volume));
             }
         }
@@ -198,7 +263,12 @@ internal sealed class SbmlModel
         int line = ((System.Xml.IXmlLineInfo)_declared[name]).LineNumber;
         var sizes = new Dictionary<Node, double>();
         Node.InOrder([root]).ForEach(node => sizes[node] = 1 + node.Operands.Sum(operand => sizes[operand]));
-        return sizes[root] > 200_000 ? throw _file.Error(_declared[name], $"the formula of '{name}' grows too large when its functions are written out.")
-            : new(new Token(TokenKind.Name, name, line, 0), isRate, new Formula(root, [.. sizes.Keys.Where(node => node.IsSymbol).Select(node => new Token(TokenKind.Name, node.Name, line, 0))], "model"));
+        return sizes[root] > 200_000
+            ? throw _file.Error(_declared[name], $"the formula of '{name}' grows too large when its functions are written out.")
+            : new(
+                new Token(TokenKind.Name, name, line, 0),
+                isRate,
+                new Formula(root, [.. sizes.Keys.Where(node => node.IsSymbol).Select(node => new Token(TokenKind.Name, node.Name, line, 0))], "model")
+            );
     }
 }

@@ -14,8 +14,17 @@ internal sealed class XmlFile
     public XmlFile(InputFile file)
     {
         Name = file.Name;
-        string text = file.Bytes.Length <= MostBytes ? file.ReadText().TrimStart() : throw new InputException(new Place(Name), $"the file holds more than {MostBytes >> 20} MiB, which is the limit for XML.");
-        var settings = new XmlReaderSettings { DtdProcessing = DtdProcessing.Prohibit, XmlResolver = null, IgnoreComments = true, IgnoreWhitespace = true };
+        string text =
+            file.Bytes.Length <= MostBytes
+                ? file.ReadText().TrimStart()
+                : throw new InputException(new Place(Name), $"the file holds more than {MostBytes >> 20} MiB, which is the limit for XML.");
+        var settings = new XmlReaderSettings
+        {
+            DtdProcessing = DtdProcessing.Prohibit,
+            XmlResolver = null,
+            IgnoreComments = true,
+            IgnoreWhitespace = true,
+        };
         try
         {
             using (var scan = XmlReader.Create(new StringReader(text), settings))
@@ -24,7 +33,10 @@ internal sealed class XmlFile
                 {
                     if (scan.Depth > Deepest || elements > MostElements)
                     {
-                        throw new InputException(new Place(Name, ((IXmlLineInfo)scan).LineNumber), $"the XML is nested deeper than {Deepest}, or has more than {MostElements:N0} elements.");
+                        throw new InputException(
+                            new Place(Name, ((IXmlLineInfo)scan).LineNumber),
+                            $"the XML is nested deeper than {Deepest}, or has more than {MostElements:N0} elements."
+                        );
                     }
                 }
             }
@@ -34,7 +46,12 @@ internal sealed class XmlFile
         }
         catch (XmlException failure)
         {
-            throw new InputException(new Place(Name, failure.LineNumber), text.Contains("<!DOCTYPE", StringComparison.Ordinal) ? "a DOCTYPE is not accepted, since it can pull in other files." : $"this is not well-formed XML. {failure.Message}");
+            throw new InputException(
+                new Place(Name, failure.LineNumber),
+                text.Contains("<!DOCTYPE", StringComparison.Ordinal)
+                    ? "a DOCTYPE is not accepted, since it can pull in other files."
+                    : $"this is not well-formed XML. {failure.Message}"
+            );
         }
     }
 
@@ -46,15 +63,17 @@ internal sealed class XmlFile
 
     public InputException Unsupported(XElement element, string? what = null) => Error(element, $"{what ?? $"<{element.Name.LocalName}>"} is not supported.");
 
-    public string Required(XElement element, string attribute) => (string?)element.Attribute(attribute) ?? throw Error(element, $"<{element.Name.LocalName}> lacks its '{attribute}'.");
+    public string Required(XElement element, string attribute) =>
+        (string?)element.Attribute(attribute) ?? throw Error(element, $"<{element.Name.LocalName}> lacks its '{attribute}'.");
 
     public double? Number(XElement element, string attribute) => (string?)element.Attribute(attribute) is { } text ? Parse(element, text) : null;
 
-    public double Parse(XElement element, string text) => text.Trim().ToUpperInvariant() switch
-    {
-        "INF" => double.PositiveInfinity,
-        "-INF" => double.NegativeInfinity,
-        "NAN" => double.NaN,
-        var number => NumberText.TryParse(number, false, out double value) ? value : throw Error(element, $"'{text.Trim()}' is not a number."),
-    };
+    public double Parse(XElement element, string text) =>
+        text.Trim().ToUpperInvariant() switch
+        {
+            "INF" => double.PositiveInfinity,
+            "-INF" => double.NegativeInfinity,
+            "NAN" => double.NaN,
+            var number => NumberText.TryParse(number, false, out double value) ? value : throw Error(element, $"'{text.Trim()}' is not a number."),
+        };
 }

@@ -17,17 +17,17 @@ internal sealed class CellGrid
 
     public CellGrid(ReadOnlyMemory<byte> utf8, TableLayout layout, string fileName, List<string> notes)
     {
-        (bytes, origin) = MemoryMarshal.TryGetArray(utf8, out ArraySegment<byte> segment)
-            ? (segment.Array!, segment.Offset)
-            : (utf8.ToArray(), 0);
+        (bytes, origin) = MemoryMarshal.TryGetArray(utf8, out ArraySegment<byte> segment) ? (segment.Array!, segment.Offset) : (utf8.ToArray(), 0);
         Width = layout.Width;
-        ReadOnlySpan<byte> text = utf8.Span, body = text[layout.DataStart..];
+        ReadOnlySpan<byte> text = utf8.Span,
+            body = text[layout.DataStart..];
         int returns = body.Count((byte)'\r');
         int lines = 1 + body.Count((byte)'\n') + (returns == 0 ? 0 : returns - body.Count("\r\n"u8));
         int capacity = Math.Min(Math.Min(lines, (body.Length / Math.Max(2, Width)) + 1), MaxCells / Width);
         index = GC.AllocateUninitializedArray<int>(capacity * (Width + 2));
         var splitter = new RowSplitter(layout.Delimiter);
-        int line = layout.DataLine, rows = 0;
+        int line = layout.DataLine,
+            rows = 0;
         bool spillNoted = false;
         for (int at = layout.DataStart, next; at < text.Length; at = next, line += 1 + splitter.InnerLines)
         {
@@ -85,15 +85,20 @@ internal sealed class CellGrid
     {
         if (count > RowSplitter.MaxColumns || count == layout.Width)
         {
-            return new InputException(place, $"the table is over the limit of {Wording.Count(RowSplitter.MaxColumns, "column")} or {Wording.Count(MaxCells, "cell")}.");
+            return new InputException(
+                place,
+                $"the table is over the limit of {Wording.Count(RowSplitter.MaxColumns, "column")} or {Wording.Count(MaxCells, "cell")}."
+            );
         }
 
-        string advice = count < layout.Width ? "Write NA for a missing value, and # before a line that is not data."
+        string advice =
+            count < layout.Width ? "Write NA for a missing value, and # before a line that is not data."
             : layout.Delimiter == ',' ? "Put quotes around a cell that holds a comma, as a number with a decimal comma does."
             : "Put quotes around a cell that holds the delimiter, and # before a line that is not data.";
         return new InputException(
             place,
             $"{CellText.Show(Encoding.UTF8.GetString(row))} has {Wording.Count(count, "cell")} separated by {layout.DelimiterName}, "
-            + $"but {(layout.Names is null ? "the other rows have" : "the header has")} {layout.Width}. {advice}");
+                + $"but {(layout.Names is null ? "the other rows have" : "the header has")} {layout.Width}. {advice}"
+        );
     }
 }

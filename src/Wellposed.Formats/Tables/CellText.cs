@@ -9,8 +9,7 @@ internal static class CellText
 {
     /// <summary>The cell without the blanks and no-break spaces around it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static ReadOnlySpan<byte> Trim(ReadOnlySpan<byte> cell) =>
-        cell is [> 32 and < 127, ..] && cell[^1] is > 32 and < 127 ? cell : TrimBlanks(cell);
+    public static ReadOnlySpan<byte> Trim(ReadOnlySpan<byte> cell) => cell is [> 32 and < 127, ..] && cell[^1] is > 32 and < 127 ? cell : TrimBlanks(cell);
 
     /// <summary>A trimmed cell without its quotes.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -31,24 +30,32 @@ internal static class CellText
 
     public static bool LooksLikeFormula(ReadOnlySpan<char> text) => text.TrimStart("' \t\r\n") is ['=' or '+' or '-' or '@', ..];
 
-    public static bool IsMissing(ReadOnlySpan<byte> content) => content.Length switch
-    {
-        0 => true,
-        2 => Ascii.EqualsIgnoreCase(content, "NA"u8),
-        3 => Ascii.EqualsIgnoreCase(content, "NaN"u8) || Ascii.EqualsIgnoreCase(content, "N/A"u8),
-        4 => Ascii.EqualsIgnoreCase(content, "#N/A"u8) || Ascii.EqualsIgnoreCase(content, "null"u8)
-            || Ascii.EqualsIgnoreCase(content, "-NaN"u8) || Ascii.EqualsIgnoreCase(content, "<NA>"u8),
-        _ => false,
-    };
+    public static bool IsMissing(ReadOnlySpan<byte> content) =>
+        content.Length switch
+        {
+            0 => true,
+            2 => Ascii.EqualsIgnoreCase(content, "NA"u8),
+            3 => Ascii.EqualsIgnoreCase(content, "NaN"u8) || Ascii.EqualsIgnoreCase(content, "N/A"u8),
+            4 => Ascii.EqualsIgnoreCase(content, "#N/A"u8)
+                || Ascii.EqualsIgnoreCase(content, "null"u8)
+                || Ascii.EqualsIgnoreCase(content, "-NaN"u8)
+                || Ascii.EqualsIgnoreCase(content, "<NA>"u8),
+            _ => false,
+        };
 
     /// <summary>Whether the cell is a number under either decimal mark, a date or a time of day.</summary>
     public static bool IsValue(ReadOnlySpan<byte> content) =>
         NumberText.TryParseAscii(content, false, out _)
         || NumberText.TryParseAscii(content, true, out _)
-        || (content.Length < 64 && (content.ContainsAnyInRange((byte)'0', (byte)'9') || content is [0xEF, ..])
-            && (NumberText.TryParseGrouped(content, false, out _)
+        || (
+            content.Length < 64
+            && (content.ContainsAnyInRange((byte)'0', (byte)'9') || content is [0xEF, ..])
+            && (
+                NumberText.TryParseGrouped(content, false, out _)
                 || NumberText.TryParseGrouped(content, true, out _)
-                || DateText.IsDateOrTime(Encoding.UTF8.GetString(content))));
+                || DateText.IsDateOrTime(Encoding.UTF8.GetString(content))
+            )
+        );
 
     /// <summary>A user's text for a message: quoted, on one line and cut short.</summary>
     public static string Show(string text) =>

@@ -13,7 +13,8 @@ internal sealed class CsvWriter(Stream stream) : IDisposable
     private static readonly SearchValues<char> NeedQuotes = SearchValues.Create(",;|\"\t\r\n");
 
     private readonly byte[] buffer = new byte[1 << 16];
-    private int length, cells;
+    private int length,
+        cells;
     private bool rowHasContent;
 
     /// <summary>Writes a whole row of names.</summary>

@@ -13,7 +13,20 @@ internal enum DateOrder
 internal static class DateText
 {
     private static readonly string[] Months =
-        ["january", "february", "march", "april", "may", "june", "july", "august", "september", "october", "november", "december"];
+    [
+        "january",
+        "february",
+        "march",
+        "april",
+        "may",
+        "june",
+        "july",
+        "august",
+        "september",
+        "october",
+        "november",
+        "december",
+    ];
 
     private static readonly string[] RussianMonths = ["янв", "фев", "мар", "апр", "май", "июн", "июл", "авг", "сен", "окт", "ноя", "дек"];
 
@@ -36,8 +49,12 @@ internal static class DateText
         }
 
         int clock = text.AsSpan(0, colon).LastIndexOfAnyExceptInRange('0', '9');
-        if (clock < 0 || text[clock] is not (' ' or 'T' or 't' or '_')
-            || ParseDay(text[..clock], order) is not { } day || ParseTime(text[(clock + 1)..]) is not { } time)
+        if (
+            clock < 0
+            || text[clock] is not (' ' or 'T' or 't' or '_')
+            || ParseDay(text[..clock], order) is not { } day
+            || ParseTime(text[(clock + 1)..]) is not { } time
+        )
         {
             return null;
         }
@@ -74,7 +91,8 @@ internal static class DateText
             return plain && parts[year].Length == 4 ? Build(parts[year], parts[1 - year], "1") : null;
         }
 
-        order = named == 0 ? DateOrder.MonthFirst
+        order =
+            named == 0 ? DateOrder.MonthFirst
             : parts[0].Length == 4 && char.IsAsciiDigit(parts[0][^1]) ? DateOrder.YearFirst
             : named == 1 && (order != DateOrder.YearFirst || parts[2].Length == 4) ? DateOrder.DayFirst
             : order;
@@ -89,16 +107,24 @@ internal static class DateText
     private static DateTime? Build(string yearText, string monthText, string dayText)
     {
         dayText = dayText is [_, .., _, _] && dayText[^2..] is "st" or "nd" or "rd" or "th" ? dayText[..^2] : dayText;
-        int year = Digits(yearText), day = dayText.Length <= 2 ? Digits(dayText) : -1;
+        int year = Digits(yearText),
+            day = dayText.Length <= 2 ? Digits(dayText) : -1;
         int month = monthText.Length <= 2 ? Digits(monthText) : MonthNamed(monthText);
-        year = year < 0 || yearText.Length == 4 ? year : yearText.Length == 2 ? year + (year < 50 ? 2000 : 1900) : -1;
+        year =
+            year < 0 || yearText.Length == 4 ? year
+            : yearText.Length == 2 ? year + (year < 50 ? 2000 : 1900)
+            : -1;
         return year >= 1 && month is >= 1 and <= 12 && day >= 1 && day <= DateTime.DaysInMonth(year, month) ? new DateTime(year, month, day) : null;
     }
 
     private static TimeSpan? ParseTime(string text)
     {
-        text = text.ToUpperInvariant().Replace(" ", "", StringComparison.Ordinal).Replace(',', '.')
-            .Replace("UTC", "", StringComparison.Ordinal).Replace("GMT", "", StringComparison.Ordinal).TrimEnd('Z');
+        text = text.ToUpperInvariant()
+            .Replace(" ", "", StringComparison.Ordinal)
+            .Replace(',', '.')
+            .Replace("UTC", "", StringComparison.Ordinal)
+            .Replace("GMT", "", StringComparison.Ordinal)
+            .TrimEnd('Z');
         TimeSpan zone = TimeSpan.Zero;
         if (text.AsSpan().IndexOfAny('+', '-') is >= 0 and int sign)
         {

@@ -27,7 +27,8 @@ internal static class DecimalMarks
             }
         }
 
-        bool anyPoint = false, anyComma = false;
+        bool anyPoint = false,
+            anyComma = false;
         foreach (Evidence column in columns)
         {
             anyPoint |= column.Points > column.Commas;
@@ -38,7 +39,8 @@ internal static class DecimalMarks
         for (int i = 0; i < marks.Length; i++)
         {
             Evidence own = columns[i];
-            marks[i] = own.Points + own.Commas > 0 ? (own.Commas > own.Points ? DecimalMark.Comma : DecimalMark.Point)
+            marks[i] =
+                own.Points + own.Commas > 0 ? (own.Commas > own.Points ? DecimalMark.Comma : DecimalMark.Point)
                 : anyPoint != anyComma ? (anyComma ? DecimalMark.Comma : DecimalMark.Point)
                 : own.OpenComma is not null || (own.OpenPoint is not null && (anyComma || delimiter == ';')) ? DecimalMark.Unsettled
                 : DecimalMark.Point;
@@ -67,7 +69,8 @@ internal static class DecimalMarks
             return NumberText.TryParseGrouped(content, mark == DecimalMark.Comma, out value);
         }
 
-        bool point = NumberText.TryParseGrouped(content, false, out value), comma = NumberText.TryParseGrouped(content, true, out double other);
+        bool point = NumberText.TryParseGrouped(content, false, out value),
+            comma = NumberText.TryParseGrouped(content, true, out double other);
         value = point ? value : other;
         return point != comma || (point && value == other);
     }
@@ -75,10 +78,12 @@ internal static class DecimalMarks
     private struct Evidence
     {
         // How many cells are numbers under one mark only.
-        public int Points, Commas;
+        public int Points,
+            Commas;
 
         // The first rows that hold something like 1.234 and 1,234.
-        public int? OpenPoint, OpenComma;
+        public int? OpenPoint,
+            OpenComma;
         public bool Ungrouped;
 
         public void Add(ReadOnlySpan<byte> cell, int row, bool storedAsNumber)

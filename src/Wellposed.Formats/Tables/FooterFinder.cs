@@ -12,7 +12,8 @@ internal static class FooterFinder
     public static int Find(ReadOnlyMemory<byte> text, TableLayout layout)
     {
         var splitter = new RowSplitter(layout.Delimiter);
-        int footer = text.Length, end = text.Length;
+        int footer = text.Length,
+            end = text.Length;
         for (int found = 0; found < MaxLines;)
         {
             int start = text.Span[..end].LastIndexOfAny((byte)'\n', (byte)'\r') + 1;
@@ -52,7 +53,9 @@ internal static class FooterFinder
             return prose && line.Values == 0 && (line.Count < layout.Width || (line.Filled == 1 && layout.Width > 1 && HasFooterWord(line)));
         }
 
-        return HasFooterWord(line) || line.Cell(0).EndsWith(':') || (prose && line.Texts > line.Values && (line.Filled != layout.Width || layout.Width == 1))
+        return HasFooterWord(line)
+            || line.Cell(0).EndsWith(':')
+            || (prose && line.Texts > line.Values && (line.Filled != layout.Width || layout.Width == 1))
             || line.Whole is ['[', .., ']'] or ['-' or '=' or '*', '-' or '=' or '*', '-' or '=' or '*', ..];
     }
 
@@ -78,11 +81,16 @@ internal static class FooterFinder
         }
 
         int[] totals = [.. Enumerable.Range(0, sums.Length).Where(i => line.Kinds[i] == CellKind.Value)];
-        return rows > 1 && totals.Length > 0 && 2 * totals.Count(i =>
-            NumberText.TryParse(line.Cell(i), line.Cell(i).Contains(',', StringComparison.Ordinal), out double total)
-            && total != 0 && Math.Abs(total - sums[i]) <= 1e-4 * Math.Abs(total)) >= totals.Length;
+        return rows > 1
+            && totals.Length > 0
+            && 2
+                * totals.Count(i =>
+                    NumberText.TryParse(line.Cell(i), line.Cell(i).Contains(',', StringComparison.Ordinal), out double total)
+                    && total != 0
+                    && Math.Abs(total - sums[i]) <= 1e-4 * Math.Abs(total)
+                )
+                >= totals.Length;
     }
 
-    private static bool HasFooterWord(SampledLine line) =>
-        Words.Contains($" {line.Cell(0).Split(' ', ':')[0].ToLowerInvariant()} ", StringComparison.Ordinal);
+    private static bool HasFooterWord(SampledLine line) => Words.Contains($" {line.Cell(0).Split(' ', ':')[0].ToLowerInvariant()} ", StringComparison.Ordinal);
 }

@@ -5,7 +5,8 @@ namespace Wellposed.Formats.Tables;
 /// <summary>Tells titles, the header and data apart. A line that may be a damaged row is kept as data or noted.</summary>
 internal sealed class HeaderFinder(Sample sample, string fileName, TableOptions options)
 {
-    private const string Units = " - 1 s sec ms us µs ns min h hr hours d day days week weeks month months yr year years date time m km cm mm um µm nm g kg mg ug l ml"
+    private const string Units =
+        " - 1 s sec ms us µs ns min h hr hours d day days week weeks month months yr year years date time m km cm mm um µm nm g kg mg ug l ml"
         + " mol mmol v mv a ma k c hz khz mhz pa kpa mpa bar n j w t nt gal mgal deg degrees rad ppm au a.u. count counts people persons cases unit units"
         + " text id usd eur pcs с сут дни м км мгал нтл чел чел. ";
 
@@ -46,8 +47,11 @@ internal sealed class HeaderFinder(Sample sample, string fileName, TableOptions 
                 return Layout(lines[first], Names(lines[first]), first + 1);
             }
 
-            if (sample.Comments.FindLast(line => line.Number < lines[first].Number) is { } comment
-                && (above is null || comment.Number > above.Number) && NamesInComment(comment) is { } names)
+            if (
+                sample.Comments.FindLast(line => line.Number < lines[first].Number) is { } comment
+                && (above is null || comment.Number > above.Number)
+                && NamesInComment(comment) is { } names
+            )
             {
                 return Layout(comment, names, first);
             }
@@ -84,8 +88,11 @@ internal sealed class HeaderFinder(Sample sample, string fileName, TableOptions 
 
         for (int i = first; i < lines.Count - 1; i++)
         {
-            if (IsHeader(lines[i]) && (!Adjacent(i - 1) || lines[i - 1].Filled < sample.Filled || IsSetting(lines[i - 1]))
-                && lines.FindIndex(i, sample.IsSoundRow) is >= 0 and int below)
+            if (
+                IsHeader(lines[i])
+                && (!Adjacent(i - 1) || lines[i - 1].Filled < sample.Filled || IsSetting(lines[i - 1]))
+                && lines.FindIndex(i, sample.IsSoundRow) is >= 0 and int below
+            )
             {
                 if (lines[first].Filled == sample.Filled && !IsSetting(lines[first]))
                 {
@@ -122,7 +129,8 @@ internal sealed class HeaderFinder(Sample sample, string fileName, TableOptions 
 
         if (header > 0 && Adjacent(header - 1) && IsHeader(lines[header - 1]))
         {
-            string[] upper = Names(lines[header - 1]), lower = Names(lines[header]);
+            string[] upper = Names(lines[header - 1]),
+                lower = Names(lines[header]);
             bool upperNamesAll = upper.Length >= lower.Length && Array.IndexOf(upper, "", 1) < 0;
             if (upperNamesAll && AreUnits(lower) && (sample.Delimiter != ' ' || lower.Any(name => name.Length > 1)))
             {
@@ -147,9 +155,10 @@ internal sealed class HeaderFinder(Sample sample, string fileName, TableOptions 
         }
 
         string[] names = Names(line);
-        bool fits = sample.Delimiter == ' ' ? names.Length == sample.Width
-            : sample.Fits(line) && (line.Filled >= sample.Filled || 2 * line.Texts > sample.Filled);
-        return fits && sample.CountAmongValues(line, CellKind.Text) > 0
+        bool fits =
+            sample.Delimiter == ' ' ? names.Length == sample.Width : sample.Fits(line) && (line.Filled >= sample.Filled || 2 * line.Texts > sample.Filled);
+        return fits
+            && sample.CountAmongValues(line, CellKind.Text) > 0
             && 2 * Enumerable.Range(0, line.Filled).Count(line.BeginsLikeNumber) < line.Filled + (line.BeginsLikeData ? 0 : 1);
     }
 
@@ -161,7 +170,10 @@ internal sealed class HeaderFinder(Sample sample, string fileName, TableOptions 
             return false;
         }
 
-        if (options.Header == true || TimeNames.Contains($" {line.Cell(0).ToLowerInvariant().Split(' ', '_', '(', '[', ',', '/', '\\')[0]} ", StringComparison.Ordinal))
+        if (
+            options.Header == true
+            || TimeNames.Contains($" {line.Cell(0).ToLowerInvariant().Split(' ', '_', '(', '[', ',', '/', '\\')[0]} ", StringComparison.Ordinal)
+        )
         {
             return true;
         }
@@ -187,8 +199,13 @@ internal sealed class HeaderFinder(Sample sample, string fileName, TableOptions 
         {
             var line = new SampledLine(text, new RowSplitter(delimiter), 0, comment.Number);
             string[] names = delimiter == ' ' ? JoinUnits(line.Cells()) : [.. line.Cells()];
-            if (names.Length == sample.Filled && line.Kinds[0] == CellKind.Text && !IsSetting(line) && char.IsLetter(names[0].FirstOrDefault())
-                && (line.Values == 0 || (line.Texts == 1 && line.Values > 2)))
+            if (
+                names.Length == sample.Filled
+                && line.Kinds[0] == CellKind.Text
+                && !IsSetting(line)
+                && char.IsLetter(names[0].FirstOrDefault())
+                && (line.Values == 0 || (line.Texts == 1 && line.Values > 2))
+            )
             {
                 return sample.Delimiter == ' ' ? [.. names.Select(name => name.TrimEnd(','))] : names;
             }
@@ -235,9 +252,14 @@ internal sealed class HeaderFinder(Sample sample, string fileName, TableOptions 
 
     // [Section], key=value or "key: value".
     private static bool IsSetting(SampledLine line) =>
-        line.Kinds[0] == CellKind.Text && !line.BeginsLikeNumber(0)
-        && (line.Whole.Contains('=', StringComparison.Ordinal) || line.Cell(0).EndsWith(':') || line.Cell(0).Contains(": ", StringComparison.Ordinal)
-            || (line.Whole is ['[', .. var inside, ']'] && !inside.Contains('[', StringComparison.Ordinal)));
+        line.Kinds[0] == CellKind.Text
+        && !line.BeginsLikeNumber(0)
+        && (
+            line.Whole.Contains('=', StringComparison.Ordinal)
+            || line.Cell(0).EndsWith(':')
+            || line.Cell(0).Contains(": ", StringComparison.Ordinal)
+            || (line.Whole is ['[', .. var inside, ']'] && !inside.Contains('[', StringComparison.Ordinal))
+        );
 
     private bool Adjacent(int upper) => lines[upper].End == lines[upper + 1].Start;
 
@@ -251,7 +273,8 @@ internal sealed class HeaderFinder(Sample sample, string fileName, TableOptions 
         }
 
         // Cells beyond the last name count only if the header has delimiters for them.
-        int width = names is null ? Math.Max(sample.Filled, sample.Digits > 0 ? 1 : sample.Width)
+        int width =
+            names is null ? Math.Max(sample.Filled, sample.Digits > 0 ? 1 : sample.Width)
             : sample.Delimiter == ' ' ? names.Length
             : Math.Max(names.Length, Math.Min(header!.Count, sample.Filled));
         return new TableLayout

@@ -19,7 +19,10 @@ internal static class LayoutDetector
 
         if (sample.Lines.Find(each => each.Count > RowSplitter.MaxColumns) is { } wide)
         {
-            throw new InputException(new Place(fileName, wide.Number), $"this row has more than {Wording.Count(RowSplitter.MaxColumns, "cell")}, which is the limit.");
+            throw new InputException(
+                new Place(fileName, wide.Number),
+                $"this row has more than {Wording.Count(RowSplitter.MaxColumns, "cell")}, which is the limit."
+            );
         }
 
         return new HeaderFinder(sample, fileName, options).Find();
@@ -67,7 +70,11 @@ internal static class LayoutDetector
             return new Sample(text, (byte)'\t', 0, 1);
         }
 
-        if (best is not null && (best.Delimiter != ' ' || best.Digits > 0) && (best.Delimiter is not ((byte)',' or (byte)' ') || HasAgreeingHeader(best) || best.Width > 3))
+        if (
+            best is not null
+            && (best.Delimiter != ' ' || best.Digits > 0)
+            && (best.Delimiter is not ((byte)',' or (byte)' ') || HasAgreeingHeader(best) || best.Width > 3)
+        )
         {
             return best;
         }
@@ -85,12 +92,14 @@ internal static class LayoutDetector
             return false;
         }
 
-        int fitting = 0, below = sample.Lines.Count - header - 1;
+        int fitting = 0,
+            below = sample.Lines.Count - header - 1;
         for (int i = header + 1; i < sample.Lines.Count; i++)
         {
             // A first cell such as "1 2" shows a row cut at its decimal comma.
             SampledLine row = sample.Lines[i];
-            bool miscut = row.Kinds[0] == CellKind.Text && row.Cell(0).Split(' ', '\t') is [_, .., var last] && row.BeginsLikeNumber(0) && long.TryParse(last, out _);
+            bool miscut =
+                row.Kinds[0] == CellKind.Text && row.Cell(0).Split(' ', '\t') is [_, .., var last] && row.BeginsLikeNumber(0) && long.TryParse(last, out _);
             fitting += row.Count >= sample.Lines[header].Filled && !miscut ? 1 : 0;
         }
 
@@ -128,6 +137,7 @@ internal static class LayoutDetector
         SampledLine example = rows.Find(row => row.Count == 2) ?? rows[0];
         throw new InputException(
             new Place(fileName, example.Number),
-            $"{CellText.Show(example.Whole)} may be two numbers or one with a decimal comma. Set {options.Key("delimiter")} = \",\" for two, or {options.Key("decimal")} = \",\" for one.");
+            $"{CellText.Show(example.Whole)} may be two numbers or one with a decimal comma. Set {options.Key("delimiter")} = \",\" for two, or {options.Key("decimal")} = \",\" for one."
+        );
     }
 }

@@ -35,16 +35,37 @@ internal sealed class ProfileReader : IDisposable
         (_bytes, _decoder) = Decode(_source, options, mayUnpack: true);
         for (int line = 1; Headings is []; line++)
         {
-            _header = (line <= 200 ? ReadLine() : null) ?? throw new InputException(new Place(name), $"no header was found: a line of a name, such as time, and then {FewestColumns} or more ranges in km.");
-            _delimiter = Array.Find([';', '\t', '|', ','], mark => _header.AsSpan().Count(mark) >= FewestColumns && (mark != ',' || _header.Split(' ', StringSplitOptions.RemoveEmptyEntries).Length < FewestColumns || _header.Contains(", ", StringComparison.Ordinal))) is var found and not '\0' ? found : ' ';
+            _header = (line <= 200 ? ReadLine() : null)
+                ?? throw new InputException(
+                    new Place(name),
+                    $"no header was found: a line of a name, such as time, and then {FewestColumns} or more ranges in km."
+                );
+            _delimiter = Array.Find([';', '\t', '|', ','], mark =>
+                _header.AsSpan().Count(mark) >= FewestColumns
+                && (
+                    mark != ','
+                    || _header.Split(' ', StringSplitOptions.RemoveEmptyEntries).Length < FewestColumns
+                    || _header.Contains(", ", StringComparison.Ordinal)
+                )
+            )
+                is var found
+                    and not '\0'
+                ? found
+                : ' ';
             double[] numbers = Numbers(_header, 0, withUnit: true);
             (_labels, _width) = (Math.Max(1, Array.FindIndex(numbers, double.IsFinite)), numbers.Length);
             double[] run = [.. numbers.Skip(_labels).TakeWhile(double.IsFinite)];
             Headings = run.Length >= FewestColumns ? run : [];
             HeaderPlace = new Place(name, line);
-            if (Headings is not [] && _cells.Skip(_labels + run.Length).FirstOrDefault(cell => Content(_header, cell) is [>= '0' and <= '9', ..]) is { End.Value: > 0 })
+            if (
+                Headings is not []
+                && _cells.Skip(_labels + run.Length).FirstOrDefault(cell => Content(_header, cell) is [>= '0' and <= '9', ..]) is { End.Value: > 0 }
+            )
             {
-                throw new InputException(HeaderPlace, $"the heading {CellText.Show(Content(_header, _cells[_labels + run.Length]).ToString())} is not a number, as a range must be.");
+                throw new InputException(
+                    HeaderPlace,
+                    $"the heading {CellText.Show(Content(_header, _cells[_labels + run.Length]).ToString())} is not a number, as a range must be."
+                );
             }
         }
     }
@@ -65,7 +86,10 @@ internal sealed class ProfileReader : IDisposable
             {
                 double[] values = Numbers(line, _labels, withUnit: false);
                 string label = string.Join(' ', _cells.Take(_labels).Select(cell => Content(line, cell).ToString()));
-                return new ProfileRow(NumberText.TryParse(label, true, out _) ? label.Replace(',', '.') : label, _cells.Count <= _width && values.Length > Headings.Length ? values[..Headings.Length] : values);
+                return new ProfileRow(
+                    NumberText.TryParse(label, true, out _) ? label.Replace(',', '.') : label,
+                    _cells.Count <= _width && values.Length > Headings.Length ? values[..Headings.Length] : values
+                );
             }
         }
 
@@ -129,7 +153,13 @@ internal sealed class ProfileReader : IDisposable
         for (int i = 0; i < numbers.Length; i++)
         {
             ReadOnlySpan<char> cell = Content(line, _cells[i + skipped]);
-            numbers[i] = NumberText.TryParse(withUnit ? string.Concat(cell.TrimEnd("kmKM()[] ").ToString().Split()) : cell, cell.Contains(','), out double value) ? value : double.NaN;
+            numbers[i] = NumberText.TryParse(
+                withUnit ? string.Concat(cell.TrimEnd("kmKM()[] ").ToString().Split()) : cell,
+                cell.Contains(','),
+                out double value
+            )
+                ? value
+                : double.NaN;
         }
 
         return numbers;
@@ -147,7 +177,10 @@ internal sealed class ProfileReader : IDisposable
                 return unread[..end].ToString();
             }
 
-            _buffer = unread.Length < _buffer.Length / 2 ? _buffer : unread.Length < LongestLine ? new char[2 * _buffer.Length] : throw new InputException(new Place(_name), "a line is longer than 4 million characters.");
+            _buffer =
+                unread.Length < _buffer.Length / 2 ? _buffer
+                : unread.Length < LongestLine ? new char[2 * _buffer.Length]
+                : throw new InputException(new Place(_name), "a line is longer than 4 million characters.");
             unread.CopyTo(_buffer);
             int kept = unread.Length;
             int added = Guarded(() => _bytes.Read(_chunk));

@@ -34,7 +34,8 @@ internal sealed class RowSplitter(byte delimiter)
     public int Split(ReadOnlySpan<byte> text, int start)
     {
         byte separator = delimiter;
-        int at = start, count = 0;
+        int at = start,
+            count = 0;
         InnerLines = 0;
         while (true)
         {
@@ -108,7 +109,9 @@ internal sealed class RowSplitter(byte delimiter)
             at++;
         }
 
-        return at == text.Length ? at : text[at..] is [(byte)'\r', (byte)'\n', ..] ? at + 2 : at + 1;
+        return at == text.Length ? at
+            : text[at..] is [(byte)'\r', (byte)'\n', ..] ? at + 2
+            : at + 1;
     }
 
     // A no-break space parts cells, unless it stands before a group of thousands.
@@ -123,13 +126,14 @@ internal sealed class RowSplitter(byte delimiter)
         return !char.IsAsciiDigit((char)text[at - 1]) || (digits < 0 ? rest.Length : digits) != 3;
     }
 
-    private bool IsComment(ReadOnlySpan<byte> line) => line switch
-    {
-        [(byte)'#', ..] => !IsSpreadsheetError(line),
-        [(byte)'%' or (byte)'!', ..] or [(byte)'/', (byte)'/', ..] or [(byte)'`', (byte)'`', (byte)'`', ..] => true,
-        [(byte)';', ..] => delimiter != ';',
-        _ => false,
-    };
+    private bool IsComment(ReadOnlySpan<byte> line) =>
+        line switch
+        {
+            [(byte)'#', ..] => !IsSpreadsheetError(line),
+            [(byte)'%' or (byte)'!', ..] or [(byte)'/', (byte)'/', ..] or [(byte)'`', (byte)'`', (byte)'`', ..] => true,
+            [(byte)';', ..] => delimiter != ';',
+            _ => false,
+        };
 
     // #N/A, #DIV/0!, #NAME? and their translations are cells, and so is the #### of a column that was too narrow.
     private bool IsSpreadsheetError(ReadOnlySpan<byte> line)
@@ -141,7 +145,9 @@ internal sealed class RowSplitter(byte delimiter)
         }
 
         ReadOnlySpan<byte> word = line[..end];
-        return CellText.IsMissing(word) || word.SequenceEqual("#NV"u8) || word.SequenceEqual("#Н/Д"u8)
+        return CellText.IsMissing(word)
+            || word.SequenceEqual("#NV"u8)
+            || word.SequenceEqual("#Н/Д"u8)
             || (word is [_, _, _, .., (byte)'!' or (byte)'?'] && !word.ContainsAnyInRange((byte)'a', (byte)'z'))
             || (word.Length > 2 && !word.ContainsAnyExcept((byte)'#') && end < line.Length && delimiter != ' ' && line[end] == delimiter);
     }

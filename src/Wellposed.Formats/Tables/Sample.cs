@@ -3,13 +3,17 @@ namespace Wellposed.Formats.Tables;
 /// <summary>The first lines of a text split by one delimiter, and the shape that most of them have.</summary>
 internal sealed class Sample
 {
-    private const int MaxLines = 2000, EnoughRows = 60, EnoughBytes = 1 << 16, FewestRows = 8;
+    private const int MaxLines = 2000,
+        EnoughRows = 60,
+        EnoughBytes = 1 << 16,
+        FewestRows = 8;
 
     public Sample(ReadOnlyMemory<byte> text, byte delimiter, int start, int number)
     {
         Delimiter = delimiter;
         var splitter = new RowSplitter(delimiter);
-        int run = 0, runStart = start;
+        int run = 0,
+            runStart = start;
         while (start < text.Length && Lines.Count < MaxLines && run < EnoughRows && (run < FewestRows || start - runStart < EnoughBytes))
         {
             var line = new SampledLine(text, splitter, start, number);
@@ -33,11 +37,18 @@ internal sealed class Sample
         int most = 0;
         foreach (SampledLine line in Lines)
         {
-            int total = votes[line.Count] = votes.GetValueOrDefault(line.Count) + (line.Values == 0 ? 1 : line.Values > line.Texts ? 2 * MaxLines : MaxLines);
+            int total = votes[line.Count] =
+                votes.GetValueOrDefault(line.Count)
+                + (
+                    line.Values == 0 ? 1
+                    : line.Values > line.Texts ? 2 * MaxLines
+                    : MaxLines
+                );
             (most, Width) = total > most ? (total, line.Count) : (most, Width);
         }
 
-        int[] values = new int[Width], texts = new int[Width];
+        int[] values = new int[Width],
+            texts = new int[Width];
         bool begun = false;
         foreach (SampledLine line in Lines)
         {
@@ -95,6 +106,5 @@ internal sealed class Sample
         return count;
     }
 
-    public bool IsSoundRow(SampledLine line) =>
-        Fits(line) && CountAmongValues(line, CellKind.Value) > 0 && CountAmongValues(line, CellKind.Text) == 0;
+    public bool IsSoundRow(SampledLine line) => Fits(line) && CountAmongValues(line, CellKind.Value) > 0 && CountAmongValues(line, CellKind.Text) == 0;
 }

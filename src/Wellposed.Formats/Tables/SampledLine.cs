@@ -27,7 +27,11 @@ internal sealed class SampledLine
         for (int i = 0; i < Kinds.Length; i++)
         {
             ReadOnlySpan<byte> content = CellText.Content(splitter.Cell(text.Span, i));
-            Kinds[i] = content.IsEmpty ? CellKind.Empty : CellText.IsValue(content) ? CellKind.Value : CellText.IsMissing(content) ? CellKind.Missing : CellKind.Text;
+            Kinds[i] =
+                content.IsEmpty ? CellKind.Empty
+                : CellText.IsValue(content) ? CellKind.Value
+                : CellText.IsMissing(content) ? CellKind.Missing
+                : CellKind.Text;
             Filled = content.IsEmpty ? Filled : i + 1;
             Texts += Kinds[i] == CellKind.Text ? 1 : 0;
             if (Kinds[i] == CellKind.Value)

@@ -43,16 +43,20 @@ internal sealed class Table(TableSource source, int[]? rows = null)
             [int only] => only,
             _ => throw new InputException(
                 new Place(FileName),
-                $"columns {Wording.List(found.Select(column => $"{column + 1}"))} share the name {CellText.Show(name)}. Give each its own."),
+                $"columns {Wording.List(found.Select(column => $"{column + 1}"))} share the name {CellText.Show(name)}. Give each its own."
+            ),
         };
     }
 
-    public int Column(string name) => FindColumn(name) ?? throw new InputException(
-        new Place(FileName),
-        HasHeader
-            ? $"there is no column {CellText.Show(name)}. The columns are {Wording.List(Columns.Select(CellText.Show))} (read as {source.Dialect}).{Suggestion(name)}"
-            : $"there is no column {CellText.Show(name)}, since no header was found. Add a line of {Wording.Count(ColumnCount, "name")} above the data, "
-                + $"set {source.Options.Key("header")} = true, or use a name such as 'column 1'.");
+    public int Column(string name) =>
+        FindColumn(name)
+        ?? throw new InputException(
+            new Place(FileName),
+            HasHeader
+                ? $"there is no column {CellText.Show(name)}. The columns are {Wording.List(Columns.Select(CellText.Show))} (read as {source.Dialect}).{Suggestion(name)}"
+                : $"there is no column {CellText.Show(name)}, since no header was found. Add a line of {Wording.Count(ColumnCount, "name")} above the data, "
+                    + $"set {source.Options.Key("header")} = true, or use a name such as 'column 1'."
+        );
 
     public Place PlaceOf(int row) => new(FileName, source.Grid.LineOf(SourceRow(row)));
 

@@ -26,5 +26,13 @@ internal sealed record TableLayout
 
     public required IReadOnlyList<string> Notes { get; init; }
 
-    public string DelimiterName => (char)Delimiter switch { ',' => "commas", ';' => "semicolons", '\t' => "tabs", '|' => "bars", _ => "spaces" };
+    public string DelimiterName =>
+        (char)Delimiter switch
+        {
+            ',' => "commas",
+            ';' => "semicolons",
+            '\t' => "tabs",
+            '|' => "bars",
+            _ => "spaces",
+        };
 }

@@ -24,33 +24,36 @@ internal sealed record TableOptions
 
     public string Key(string name) => KeyPrefix.Length == 0 ? name : $"{KeyPrefix}.{name}";
 
-    public byte? ParseDelimiter(string fileName) => Delimiter?.ToLowerInvariant() switch
-    {
-        null => null,
-        "," or "comma" => (byte)',',
-        ";" or "semicolon" => (byte)';',
-        "|" => (byte)'|',
-        "\t" or "\\t" or "tab" => (byte)'\t',
-        " " or "space" or "spaces" or "whitespace" => (byte)' ',
-        _ => throw Refused(fileName, "delimiter", Delimiter, "\",\", \";\", \"|\", \"tab\" and \"space\""),
-    };
+    public byte? ParseDelimiter(string fileName) =>
+        Delimiter?.ToLowerInvariant() switch
+        {
+            null => null,
+            "," or "comma" => (byte)',',
+            ";" or "semicolon" => (byte)';',
+            "|" => (byte)'|',
+            "\t" or "\\t" or "tab" => (byte)'\t',
+            " " or "space" or "spaces" or "whitespace" => (byte)' ',
+            _ => throw Refused(fileName, "delimiter", Delimiter, "\",\", \";\", \"|\", \"tab\" and \"space\""),
+        };
 
-    public bool? ParseDecimalComma(string fileName) => Decimal?.ToLowerInvariant() switch
-    {
-        null => null,
-        "," or "comma" => true,
-        "." or "point" => false,
-        _ => throw Refused(fileName, "decimal", Decimal, "\".\" and \",\""),
-    };
+    public bool? ParseDecimalComma(string fileName) =>
+        Decimal?.ToLowerInvariant() switch
+        {
+            null => null,
+            "," or "comma" => true,
+            "." or "point" => false,
+            _ => throw Refused(fileName, "decimal", Decimal, "\".\" and \",\""),
+        };
 
-    public DateOrder? ParseDateOrder(string fileName) => DateOrder?.ToLowerInvariant() switch
-    {
-        null => null,
-        "dmy" => Tables.DateOrder.DayFirst,
-        "mdy" => Tables.DateOrder.MonthFirst,
-        "ymd" => Tables.DateOrder.YearFirst,
-        _ => throw Refused(fileName, "date_order", DateOrder, "\"dmy\", \"mdy\" and \"ymd\""),
-    };
+    public DateOrder? ParseDateOrder(string fileName) =>
+        DateOrder?.ToLowerInvariant() switch
+        {
+            null => null,
+            "dmy" => Tables.DateOrder.DayFirst,
+            "mdy" => Tables.DateOrder.MonthFirst,
+            "ymd" => Tables.DateOrder.YearFirst,
+            _ => throw Refused(fileName, "date_order", DateOrder, "\"dmy\", \"mdy\" and \"ymd\""),
+        };
 
     private InputException Refused(string fileName, string key, string found, string accepted) =>
         new(new Place(fileName), $"{Key(key)} is '{found}'; accepted are {accepted}.");

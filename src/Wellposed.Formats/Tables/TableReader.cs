@@ -46,9 +46,12 @@ internal static class TableReader
         }
         else if (decimalComma is null && (layout.Delimiter == ';' || body.Contains(layout.Delimiter == ',' ? (byte)'"' : (byte)',')))
         {
-            marks = DecimalMarks.Detect(grid, layout.Delimiter, workbook, (row, column) => notes.Add(
-                $"{new Place(file.Name, grid.LineOf(row))}: the mark in {CellText.Show(CellText.Decode(grid[row, column]))} was read as a thousands separator, "
-                + $"going by the other numbers. Set {options.Key("decimal")} to confirm the decimal mark."));
+            marks = DecimalMarks.Detect(grid, layout.Delimiter, workbook, (row, column) =>
+                notes.Add(
+                    $"{new Place(file.Name, grid.LineOf(row))}: the mark in {CellText.Show(CellText.Decode(grid[row, column]))} was read as a thousands separator, "
+                        + $"going by the other numbers. Set {options.Key("decimal")} to confirm the decimal mark."
+                )
+            );
         }
 
         string[] names = new string[grid.Width];
@@ -57,16 +60,19 @@ internal static class TableReader
             names[i] = layout.Names is { } given && i < given.Length && given[i].Length > 0 ? given[i] : $"column {i + 1}";
         }
 
-        string dialect = workbook ? $"sheet '{origin}'"
+        string dialect = workbook
+            ? $"sheet '{origin}'"
             : origin + (grid.Width > 1 ? $", {layout.DelimiterName}" : "") + (Array.IndexOf(marks, DecimalMark.Comma) >= 0 ? ", decimal commas" : "");
-        return new Table(new TableSource(file.Name, options, grid, marks, dateOrder)
-        {
-            Columns = names,
-            HasHeader = layout.Names is not null,
-            Preamble = Lines(text.Span[..layout.PreambleEnd]),
-            Notes = notes,
-            Dialect = dialect + (layout.Names is null ? ", no header" : ""),
-        });
+        return new Table(
+            new TableSource(file.Name, options, grid, marks, dateOrder)
+            {
+                Columns = names,
+                HasHeader = layout.Names is not null,
+                Preamble = Lines(text.Span[..layout.PreambleEnd]),
+                Notes = notes,
+                Dialect = dialect + (layout.Names is null ? ", no header" : ""),
+            }
+        );
     }
 
     private static string[] Lines(ReadOnlySpan<byte> text) =>

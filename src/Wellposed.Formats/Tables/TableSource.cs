@@ -36,10 +36,16 @@ internal sealed class TableSource(string fileName, TableOptions options, CellGri
     public string? Present(int row, int column) => CellText.IsMissing(CellText.Content(grid[row, column])) ? null : CellText.Decode(grid[row, column]);
 
     public DateTime? Date(int row, int column, DateOrder order) =>
-        Present(row, column) is not { } text ? null
-        : DateText.Parse(text, order) ?? throw Bad(row, column, DateText.IsDate(text)
-            ? $"is not a date in the order {Key(order)}, which {(dateOrder is null ? "the rows above have" : $"{options.Key("date_order")} sets")}."
-            : "is not a date. Accepted are dates such as 2020-03-31, 2020-03-31 14:30, 31.03.2020, 3/31/2020, 31 Mar 2020 and 2020-03.");
+        Present(row, column) is not { } text
+            ? null
+            : DateText.Parse(text, order)
+                ?? throw Bad(
+                    row,
+                    column,
+                    DateText.IsDate(text)
+                        ? $"is not a date in the order {Key(order)}, which {(dateOrder is null ? "the rows above have" : $"{options.Key("date_order")} sets")}."
+                        : "is not a date. Accepted are dates such as 2020-03-31, 2020-03-31 14:30, 31.03.2020, 3/31/2020, 31 Mar 2020 and 2020-03."
+                );
 
     /// <summary>The one order in which all of a column's dates exist.</summary>
     public DateOrder OrderOf(int column)
@@ -53,8 +59,11 @@ internal sealed class TableSource(string fileName, TableOptions options, CellGri
         var doubtful = new List<int>();
         for (int row = 0; row < grid.RowCount && orders.Count > 1; row++)
         {
-            if (Present(row, column) is { } text && text is not [>= '0' and <= '9', >= '0' and <= '9', >= '0' and <= '9', ..]
-                && orders.FindAll(order => DateText.Parse(text, order) is not null) is { Count: > 0 } possible)
+            if (
+                Present(row, column) is { } text
+                && text is not [>= '0' and <= '9', >= '0' and <= '9', >= '0' and <= '9', ..]
+                && orders.FindAll(order => DateText.Parse(text, order) is not null) is { Count: > 0 } possible
+            )
             {
                 orders = possible;
 
@@ -73,31 +82,50 @@ internal sealed class TableSource(string fileName, TableOptions options, CellGri
             if (readings.Distinct().Count() > 1)
             {
                 string dates = Wording.List(readings.Select(date => date!.Value.ToString("d MMMM yyyy", CultureInfo.InvariantCulture)), "or");
-                throw Bad(row, column, $"may be {dates}, and no other row settles it. Set {options.Key("date_order")} = {Wording.List(orders.Select(Key), "or")}.");
+                throw Bad(
+                    row,
+                    column,
+                    $"may be {dates}, and no other row settles it. Set {options.Key("date_order")} = {Wording.List(orders.Select(Key), "or")}."
+                );
             }
         }
 
         return orders[0];
     }
 
-    private static string Key(DateOrder order) => order switch { DateOrder.DayFirst => "\"dmy\"", DateOrder.MonthFirst => "\"mdy\"", _ => "\"ymd\"" };
+    private static string Key(DateOrder order) =>
+        order switch
+        {
+            DateOrder.DayFirst => "\"dmy\"",
+            DateOrder.MonthFirst => "\"mdy\"",
+            _ => "\"ymd\"",
+        };
 
     private InputException NotANumber(int row, int column)
     {
         ReadOnlySpan<byte> content = CellText.Content(grid[row, column]);
-        bool point = NumberText.TryParseGrouped(content, false, out double asPoint), comma = NumberText.TryParseGrouped(content, true, out double asComma);
+        bool point = NumberText.TryParseGrouped(content, false, out double asPoint),
+            comma = NumberText.TryParseGrouped(content, true, out double asComma);
         string key = options.Key("decimal");
-        return Bad(row, column, (point, comma) switch
-        {
-            (true, true) => $"may be {Wording.Show(asPoint, 12)} or {Wording.Show(asComma, 12)}, and the other numbers do not settle it. "
-                + $"Set {key} = \".\" for the first or {key} = \",\" for the second.",
-            (false, false) => $"is not a number. Accepted are finite numbers such as {(marks[column] == DecimalMark.Comma ? "12, -1,5 and 2,5e-3" : "12, -1.5 and 2.5e-3")}, "
-                + "and an empty cell, NA or NaN for a missing value.",
-            _ => $"is not a number with a decimal {(point ? "comma" : "point")}, which this column is read with. Use one mark throughout; {key} says which.",
-        });
+        return Bad(
+            row,
+            column,
+            (point, comma) switch
+            {
+                (true, true) => $"may be {Wording.Show(asPoint, 12)} or {Wording.Show(asComma, 12)}, and the other numbers do not settle it. "
+                    + $"Set {key} = \".\" for the first or {key} = \",\" for the second.",
+                (false, false) =>
+                    $"is not a number. Accepted are finite numbers such as {(marks[column] == DecimalMark.Comma ? "12, -1,5 and 2,5e-3" : "12, -1.5 and 2.5e-3")}, "
+                        + "and an empty cell, NA or NaN for a missing value.",
+                _ =>
+                    $"is not a number with a decimal {(point ? "comma" : "point")}, which this column is read with. Use one mark throughout; {key} says which.",
+            }
+        );
     }
 
-    private InputException Bad(int row, int column, string cause) => new(
-        new Place(fileName, grid.LineOf(row)),
-        $"{CellText.Show(CellText.Decode(grid[row, column]))} in column {(HasHeader ? CellText.Show(Columns[column]) : column + 1)} {cause}");
+    private InputException Bad(int row, int column, string cause) =>
+        new(
+            new Place(fileName, grid.LineOf(row)),
+            $"{CellText.Show(CellText.Decode(grid[row, column]))} in column {(HasHeader ? CellText.Show(Columns[column]) : column + 1)} {cause}"
+        );
 }

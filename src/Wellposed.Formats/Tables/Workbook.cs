@@ -45,13 +45,14 @@ internal static class Workbook
             {
                 filled.Add(reader.Name);
             }
-        }
-        while (reader.NextResult());
+        } while (reader.NextResult());
 
         string name = options.Sheet is { } wanted ? Choose(sheets, wanted, file, options) : filled.FirstOrDefault() ?? sheets[0];
         if (options.Sheet is null && filled.Count > 1)
         {
-            notes.Add($"{file.Name}: the sheet '{name}' was read. Set {options.Key("sheet")} to read {Wording.List(filled.Skip(1).Select(CellText.Show), "or")}.");
+            notes.Add(
+                $"{file.Name}: the sheet '{name}' was read. Set {options.Key("sheet")} to read {Wording.List(filled.Skip(1).Select(CellText.Show), "or")}."
+            );
         }
 
         reader.Reset();
@@ -93,21 +94,29 @@ internal static class Workbook
 
     private static string Shift(string row, int margin) => row[Math.Min(margin, Indent(row))..];
 
-    private static string Cell(IExcelDataReader reader, int column, char mark) => reader.GetValue(column) switch
-    {
-        null => reader.GetCellError(column) switch { null => "", CellError.NA => "#N/A", CellError error => $"#{error}!" },
-        double number => number.ToString(CultureInfo.InvariantCulture).Replace('.', mark),
-        DateTime date => date.ToString(date.TimeOfDay == TimeSpan.Zero ? "yyyy-MM-dd" : "yyyy-MM-ddTHH:mm:ss.FFF", CultureInfo.InvariantCulture),
-        string words when column == 0 && words.StartsWith('#') => words.ReplaceLineEndings(" "),
-        object other => $"\"{Convert.ToString(other, CultureInfo.InvariantCulture)!.ReplaceLineEndings(" ").Replace("\"", "\"\"", StringComparison.Ordinal)}\"",
-    };
+    private static string Cell(IExcelDataReader reader, int column, char mark) =>
+        reader.GetValue(column) switch
+        {
+            null => reader.GetCellError(column) switch
+            {
+                null => "",
+                CellError.NA => "#N/A",
+                CellError error => $"#{error}!",
+            },
+            double number => number.ToString(CultureInfo.InvariantCulture).Replace('.', mark),
+            DateTime date => date.ToString(date.TimeOfDay == TimeSpan.Zero ? "yyyy-MM-dd" : "yyyy-MM-ddTHH:mm:ss.FFF", CultureInfo.InvariantCulture),
+            string words when column == 0 && words.StartsWith('#') => words.ReplaceLineEndings(" "),
+            object other =>
+                $"\"{Convert.ToString(other, CultureInfo.InvariantCulture)!.ReplaceLineEndings(" ").Replace("\"", "\"\"", StringComparison.Ordinal)}\"",
+        };
 
     private static string Choose(List<string> sheets, string wanted, InputFile file, TableOptions options) =>
         sheets.Find(sheet => NameText.Fold(sheet) == NameText.Fold(wanted))
         ?? (int.TryParse(wanted, CultureInfo.InvariantCulture, out int number) ? sheets.ElementAtOrDefault(number - 1) : null)
         ?? throw new InputException(
             new Place(file.Name),
-            $"{options.Key("sheet")} is '{wanted}', but the workbook has {Wording.List(sheets.Select(CellText.Show))}.{Wording.DidYouMean(wanted, sheets)}");
+            $"{options.Key("sheet")} is '{wanted}', but the workbook has {Wording.List(sheets.Select(CellText.Show))}.{Wording.DidYouMean(wanted, sheets)}"
+        );
 
     private static void RequireWithinLimit(InputFile file, long bytes)
     {

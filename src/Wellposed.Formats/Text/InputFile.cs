@@ -30,16 +30,15 @@ internal sealed class InputFile
     /// <summary>The digest of the bytes as stored, in lower-case hexadecimal.</summary>
     public string Sha256 => field ??= Convert.ToHexStringLower(SHA256.HashData(stored.Span));
 
-    public static InputFile FromBytes(string name, byte[] bytes) =>
-        bytes.Length > MaxBytes ? throw TooLarge(name) : new(name, null, bytes);
+    public static InputFile FromBytes(string name, byte[] bytes) => bytes.Length > MaxBytes ? throw TooLarge(name) : new(name, null, bytes);
 
     public static InputFile Open(string path, string? name = null) => Reading(path, name ??= path, stream =>
-    {
-        using (stream)
         {
-            return new InputFile(name, stream.Name, ReadAll(name, stream, stream.CanSeek ? stream.Length : 0));
-        }
-    });
+            using (stream)
+            {
+                return new InputFile(name, stream.Name, ReadAll(name, stream, stream.CanSeek ? stream.Length : 0));
+            }
+        });
 
     /// <summary>For a file that is read piece by piece.</summary>
     public static Stream OpenStream(string path, string name) => Reading(path, name, stream => stream);
@@ -74,8 +73,7 @@ internal sealed class InputFile
 
     /// <summary>The text, without a byte-order mark and with every line end made \n.</summary>
     public string ReadText(string? encoding = null) =>
-        Encoding.UTF8.GetString(TextDecoder.Decode(Bytes, Name, encoding).Utf8.Span)
-            .Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n');
+        Encoding.UTF8.GetString(TextDecoder.Decode(Bytes, Name, encoding).Utf8.Span).Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n');
 
     private static ReadOnlyMemory<byte> ReadAll(string name, Stream stream, long expected)
     {
@@ -165,6 +163,5 @@ internal sealed class InputFile
         }
     }
 
-    private static InputException TooLarge(string name) =>
-        new(new Place(name), $"the file holds more than {MaxBytes >> 20} MiB, which is the limit.");
+    private static InputException TooLarge(string name) => new(new Place(name), $"the file holds more than {MaxBytes >> 20} MiB, which is the limit.");
 }

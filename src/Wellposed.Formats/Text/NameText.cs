@@ -11,13 +11,15 @@ internal static class NameText
         var folded = new StringBuilder(name.Length);
         foreach (char letter in Clean(name))
         {
-            folded.Append(letter switch
-            {
-                '\u00B5' => '\u03BC', // the micro sign and mu
-                '\u2126' => '\u03A9', // the ohm sign and omega
-                >= '\uFF01' and <= '\uFF5E' => (char)(letter - 0xFEE0),
-                _ => letter,
-            });
+            folded.Append(
+                letter switch
+                {
+                    '\u00B5' => '\u03BC', // the micro sign and mu
+                    '\u2126' => '\u03A9', // the ohm sign and omega
+                    >= '\uFF01' and <= '\uFF5E' => (char)(letter - 0xFEE0),
+                    _ => letter,
+                }
+            );
         }
 
         return string.Join(' ', folded.ToString().Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries)).ToUpperInvariant();
@@ -49,25 +51,26 @@ internal static class NameText
     }
 
     // Unicode's compositions for Latin, Greek and Cyrillic. string.Normalize needs ICU, which the tool runs without.
-    private static (string Plain, string Accented) Compositions(char accent) => accent switch
-    {
-        '\u0300' => ("AEIOUaeiouЕИеиÂâĂăÊêÔôƠơƯưYy", "ÀÈÌÒÙàèìòùЀЍѐѝẦầẰằỀềỒồỜờỪừỲỳ"),
-        '\u0301' => ("AEIOUYaeiouyCcLlNnRrSsZzΑΕΗΙΟΥΩϊαεηιϋουωГКгкÂâĂăÊêÔôƠơƯư", "ÁÉÍÓÚÝáéíóúýĆćĹĺŃńŔŕŚśŹźΆΈΉΊΌΎΏΐάέήίΰόύώЃЌѓќẤấẮắẾếỐốỚớỨứ"),
-        '\u0302' => ("AEIOUaeiouCcGgHhJjSsWwYyẠạẸẹỌọ", "ÂÊÎÔÛâêîôûĈĉĜĝĤĥĴĵŜŝŴŵŶŷẬậỆệỘộ"),
-        '\u0303' => ("ANOanoIiUuÂâĂăEeÊêÔôƠơƯưYy", "ÃÑÕãñõĨĩŨũẪẫẴẵẼẽỄễỖỗỠỡỮữỸỹ"),
-        '\u0304' => ("AaEeIiOoUu", "ĀāĒēĪīŌōŪū"),
-        '\u0306' => ("AaEeGgIiOoUuУИиуẠạ", "ĂăĔĕĞğĬĭŎŏŬŭЎЙйўẶặ"),
-        '\u0307' => ("CcEeGgIZz", "ĊċĖėĠġİŻż"),
-        '\u0308' => ("AEIOUaeiouyYΙΥιυЕІеі", "ÄËÏÖÜäëïöüÿŸΪΫϊϋЁЇёї"),
-        '\u0309' => ("AaÂâĂăEeÊêIiOoÔôƠơUuƯưYy", "ẢảẨẩẲẳẺẻỂểỈỉỎỏỔổỞởỦủỬửỶỷ"),
-        '\u030A' => ("AaUu", "ÅåŮů"),
-        '\u030B' => ("OoUu", "ŐőŰű"),
-        '\u030C' => ("CcDdEeLlNnRrSsTtZz", "ČčĎďĚěĽľŇňŘřŠšŤťŽž"),
-        '\u031B' => ("OoUu", "ƠơƯư"),
-        '\u0323' => ("AaEeIiOoƠơUuƯưYy", "ẠạẸẹỊịỌọỢợỤụỰựỴỵ"),
-        '\u0326' => ("SsTt", "ȘșȚț"),
-        '\u0327' => ("CcGgKkLlNnRrSsTt", "ÇçĢģĶķĻļŅņŖŗŞşŢţ"),
-        '\u0328' => ("AaEeIiUu", "ĄąĘęĮįŲų"),
-        _ => ("", ""),
-    };
+    private static (string Plain, string Accented) Compositions(char accent) =>
+        accent switch
+        {
+            '\u0300' => ("AEIOUaeiouЕИеиÂâĂăÊêÔôƠơƯưYy", "ÀÈÌÒÙàèìòùЀЍѐѝẦầẰằỀềỒồỜờỪừỲỳ"),
+            '\u0301' => ("AEIOUYaeiouyCcLlNnRrSsZzΑΕΗΙΟΥΩϊαεηιϋουωГКгкÂâĂăÊêÔôƠơƯư", "ÁÉÍÓÚÝáéíóúýĆćĹĺŃńŔŕŚśŹźΆΈΉΊΌΎΏΐάέήίΰόύώЃЌѓќẤấẮắẾếỐốỚớỨứ"),
+            '\u0302' => ("AEIOUaeiouCcGgHhJjSsWwYyẠạẸẹỌọ", "ÂÊÎÔÛâêîôûĈĉĜĝĤĥĴĵŜŝŴŵŶŷẬậỆệỘộ"),
+            '\u0303' => ("ANOanoIiUuÂâĂăEeÊêÔôƠơƯưYy", "ÃÑÕãñõĨĩŨũẪẫẴẵẼẽỄễỖỗỠỡỮữỸỹ"),
+            '\u0304' => ("AaEeIiOoUu", "ĀāĒēĪīŌōŪū"),
+            '\u0306' => ("AaEeGgIiOoUuУИиуẠạ", "ĂăĔĕĞğĬĭŎŏŬŭЎЙйўẶặ"),
+            '\u0307' => ("CcEeGgIZz", "ĊċĖėĠġİŻż"),
+            '\u0308' => ("AEIOUaeiouyYΙΥιυЕІеі", "ÄËÏÖÜäëïöüÿŸΪΫϊϋЁЇёї"),
+            '\u0309' => ("AaÂâĂăEeÊêIiOoÔôƠơUuƯưYy", "ẢảẨẩẲẳẺẻỂểỈỉỎỏỔổỞởỦủỬửỶỷ"),
+            '\u030A' => ("AaUu", "ÅåŮů"),
+            '\u030B' => ("OoUu", "ŐőŰű"),
+            '\u030C' => ("CcDdEeLlNnRrSsTtZz", "ČčĎďĚěĽľŇňŘřŠšŤťŽž"),
+            '\u031B' => ("OoUu", "ƠơƯư"),
+            '\u0323' => ("AaEeIiOoƠơUuƯưYy", "ẠạẸẹỊịỌọỢợỤụỰựỴỵ"),
+            '\u0326' => ("SsTt", "ȘșȚț"),
+            '\u0327' => ("CcGgKkLlNnRrSsTt", "ÇçĢģĶķĻļŅņŖŗŞşŢţ"),
+            '\u0328' => ("AaEeIiUu", "ĄąĘęĮįŲų"),
+            _ => ("", ""),
+        };
 }

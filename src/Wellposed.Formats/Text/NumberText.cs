@@ -23,8 +23,7 @@ internal static class NumberText
 
     /// <summary>The same for UTF-8 text.</summary>
     public static bool TryParseUtf8(ReadOnlySpan<byte> text, bool decimalComma, out double value) =>
-        TryParseAscii(text, decimalComma, out value)
-        || (text.Length <= MaxLength && TryParse(Encoding.UTF8.GetString(text), decimalComma, out value));
+        TryParseAscii(text, decimalComma, out value) || (text.Length <= MaxLength && TryParse(Encoding.UTF8.GetString(text), decimalComma, out value));
 
     /// <summary>A number whose thousands may be set apart by spaces, apostrophes or the mark that is not the decimal one.</summary>
     public static bool TryParseGrouped(ReadOnlySpan<byte> utf8, bool decimalComma, out double value) =>
@@ -34,7 +33,9 @@ internal static class NumberText
     public static bool TryParseAscii(ReadOnlySpan<byte> text, bool decimalComma, out double value)
     {
         value = 0;
-        int at = text is [(byte)'-' or (byte)'+', ..] ? 1 : 0, digits = 0, exponent = 0;
+        int at = text is [(byte)'-' or (byte)'+', ..] ? 1 : 0,
+            digits = 0,
+            exponent = 0;
         ulong mantissa = 0;
         for (; at < text.Length && (uint)(text[at] - '0') <= 9; at++, digits++)
         {
@@ -62,7 +63,8 @@ internal static class NumberText
             }
 
             int sign = at < text.Length && text[at] is (byte)'-' or (byte)'+' ? (text[at++] == '-' ? -1 : 1) : 1;
-            int first = at, power = 0;
+            int first = at,
+                power = 0;
             for (; at < text.Length && (uint)(text[at] - '0') <= 9; at++)
             {
                 power = Math.Min(100_000, (10 * power) + text[at] - '0');
@@ -98,7 +100,12 @@ internal static class NumberText
         Span<byte> plain = stackalloc byte[text.Length];
         for (int i = 0; i < text.Length; i++)
         {
-            plain[i] = text[i] switch { (byte)',' => (byte)'.', (byte)'d' or (byte)'D' => (byte)'e', byte other => other };
+            plain[i] = text[i] switch
+            {
+                (byte)',' => (byte)'.',
+                (byte)'d' or (byte)'D' => (byte)'e',
+                byte other => other,
+            };
         }
 
         return double.TryParse(plain, NumberStyles.Float, NumberFormatInfo.InvariantInfo, out value) && double.IsFinite(value);

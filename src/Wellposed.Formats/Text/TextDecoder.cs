@@ -7,10 +7,19 @@ namespace Wellposed.Formats.Text;
 /// <summary>Finds the encoding of a text and turns it into UTF-8, which the readers work on.</summary>
 internal static class TextDecoder
 {
-    private const int Utf8Page = 65001, Utf16Page = 1200, Utf16BigPage = 1201, Utf32Page = 12000, Utf32BigPage = 12001;
+    private const int Utf8Page = 65001,
+        Utf16Page = 1200,
+        Utf16BigPage = 1201,
+        Utf32Page = 12000,
+        Utf32BigPage = 12001;
 
     /// <summary>The text without its byte-order mark; plain UTF-8 is not copied. Messages offer the key, if there is one.</summary>
-    public static (ReadOnlyMemory<byte> Utf8, string EncodingName) Decode(ReadOnlyMemory<byte> bytes, string fileName, string? encoding = null, string? key = null)
+    public static (ReadOnlyMemory<byte> Utf8, string EncodingName) Decode(
+        ReadOnlyMemory<byte> bytes,
+        string fileName,
+        string? encoding = null,
+        string? key = null
+    )
     {
         (Encoding found, int markLength) = Detect(bytes.Span, fileName, encoding, key);
         ReadOnlyMemory<byte> text = bytes[markLength..];
@@ -26,15 +35,22 @@ internal static class TextDecoder
         int control = span.IndexOfAnyInRange((byte)0, (byte)8);
         if (control >= 0)
         {
-            throw new InputException(PlaceOf(span, control, fileName), $"found the byte 0x{span[control]:X2}: this is a binary or damaged file, and text is needed.");
+            throw new InputException(
+                PlaceOf(span, control, fileName),
+                $"found the byte 0x{span[control]:X2}: this is a binary or damaged file, and text is needed."
+            );
         }
 
-        int invalid = found.CodePage != Utf8Page ? span.IndexOf("\uFFFD"u8) : Utf8.IsValid(span) ? -1 : Survey(span).FirstInvalid;
+        int invalid =
+            found.CodePage != Utf8Page ? span.IndexOf("\uFFFD"u8)
+            : Utf8.IsValid(span) ? -1
+            : Survey(span).FirstInvalid;
         if (invalid >= 0)
         {
             throw new InputException(
                 PlaceOf(span, invalid, fileName),
-                $"this line is not valid {name}, the encoding of the rest. Save the file as UTF-8{(key is null ? "" : $", or set {key}, such as \"windows-1252\"")}.");
+                $"this line is not valid {name}, the encoding of the rest. Save the file as UTF-8{(key is null ? "" : $", or set {key}, such as \"windows-1252\"")}."
+            );
         }
 
         return (text, name);
@@ -58,7 +74,8 @@ internal static class TextDecoder
     /// <summary>Whether a guessed code page puts many symbols inside words, as it does when the true one is another.</summary>
     public static bool IsDoubtfulGuess(ReadOnlySpan<byte> bytes)
     {
-        int pairs = 0, odd = 0;
+        int pairs = 0,
+            odd = 0;
         for (int i = 1; i < bytes.Length; i++)
         {
             if (bytes[i - 1] >= 0x80 && bytes[i] >= 0x80)
@@ -81,8 +98,8 @@ internal static class TextDecoder
                 "utf8" => Encoding.UTF8,
                 "utf16" or "utf16le" => Encoding.Unicode,
                 "utf16be" => Encoding.BigEndianUnicode,
-                _ when int.TryParse(plain.AsSpan().TrimStart("cpwindos"), out int page) && page > 0 =>
-                    CodePagesEncodingProvider.Instance.GetEncoding(page) ?? Encoding.GetEncoding(page),
+                _ when int.TryParse(plain.AsSpan().TrimStart("cpwindos"), out int page) && page > 0 => CodePagesEncodingProvider.Instance.GetEncoding(page)
+                    ?? Encoding.GetEncoding(page),
                 _ => CodePagesEncodingProvider.Instance.GetEncoding(name.Trim()) ?? Encoding.GetEncoding(name.Trim()),
             };
         }
@@ -90,14 +107,17 @@ internal static class TextDecoder
         {
             throw new InputException(
                 new Place(fileName),
-                $"{key ?? "the encoding"} is '{name}'; accepted are \"utf-8\", \"utf-16\", \"windows-1251\", \"windows-1252\" and the names of other code pages.");
+                $"{key ?? "the encoding"} is '{name}'; accepted are \"utf-8\", \"utf-16\", \"windows-1251\", \"windows-1252\" and the names of other code pages."
+            );
         }
     }
 
     // Digits, delimiters and line ends have a zero high byte, always on the same side.
     private static Encoding? UnmarkedUtf16(ReadOnlySpan<byte> bytes)
     {
-        int pairs = Math.Min(bytes.Length / 2, 2048), first = 0, second = 0;
+        int pairs = Math.Min(bytes.Length / 2, 2048),
+            first = 0,
+            second = 0;
         for (int i = 0; i < pairs; i++)
         {
             first += bytes[2 * i] == 0 ? 1 : 0;
@@ -119,12 +139,14 @@ internal static class TextDecoder
             return Encoding.UTF8;
         }
 
-        int cyrillic = 0, latin = 0;
+        int cyrillic = 0,
+            latin = 0;
         for (int i = 0; i < bytes.Length; i++)
         {
             if (bytes[i] >= 0xC0)
             {
-                byte before = i > 0 ? bytes[i - 1] : default, after = i + 1 < bytes.Length ? bytes[i + 1] : default;
+                byte before = i > 0 ? bytes[i - 1] : default,
+                    after = i + 1 < bytes.Length ? bytes[i + 1] : default;
                 bool inLatinWord = char.IsAsciiLetter((char)before) || char.IsAsciiLetter((char)after);
                 latin += inLatinWord ? 1 : 0;
                 cyrillic += inLatinWord ? 0 : 1;
@@ -137,7 +159,9 @@ internal static class TextDecoder
     // Counts the non-ASCII sequences that are and are not UTF-8.
     private static (int Valid, int Invalid, int FirstInvalid) Survey(ReadOnlySpan<byte> bytes)
     {
-        int valid = 0, invalid = 0, firstInvalid = -1;
+        int valid = 0,
+            invalid = 0,
+            firstInvalid = -1;
         for (int at = 0, length; bytes[at..].IndexOfAnyInRange((byte)0x80, (byte)0xFF) is >= 0 and int skip; at += length)
         {
             at += skip;

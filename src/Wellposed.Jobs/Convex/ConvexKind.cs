@@ -14,15 +14,15 @@ internal sealed class ConvexKind : IKind
 {
     public string Name => "convex";
 
-    public IReadOnlyList<Setting> Settings => field ??=
-    [
-        new("cost", "The strongly convex quadratic to minimise, such as \"x^2 + y^2\"."),
-        new("constraints", "A list such as [\"x + y == 1\", \"x^2 <= y\"]."),
-        new("bounds.*.min", "An unknown's least value."),
-        new("bounds.*.max", "Its greatest value."),
-        new("truth.solution.*", "An unknown's value at the known optimum."),
-        .. ProgramRun.Settings,
-    ];
+    public IReadOnlyList<Setting> Settings =>
+        field ??= [
+            new("cost", "The strongly convex quadratic to minimise, such as \"x^2 + y^2\"."),
+            new("constraints", "A list such as [\"x + y == 1\", \"x^2 <= y\"]."),
+            new("bounds.*.min", "An unknown's least value."),
+            new("bounds.*.max", "Its greatest value."),
+            new("truth.solution.*", "An unknown's value at the known optimum."),
+            .. ProgramRun.Settings,
+        ];
 
     public IReadOnlyList<Fact> Check(ProblemFile problem)
     {
@@ -34,11 +34,15 @@ internal sealed class ConvexKind : IKind
     public Outcome Run(ProblemFile problem, JobContext context)
     {
         (string[] names, ConvexProgram program, string[] constraints) = Read(problem);
-        (Func<JobContext, DualResult> solve, double[]? truth) = (ProgramRun.Prepare(problem, program), problem["truth"].Has("solution") ? Truth(problem, names) : null);
+        (Func<JobContext, DualResult> solve, double[]? truth) = (
+            ProgramRun.Prepare(problem, program),
+            problem["truth"].Has("solution") ? Truth(problem, names) : null
+        );
         (DualResult result, double seconds) = Timed.Run(() => solve(context));
         double[] z = result.Estimate;
         var fields = new JsonObject { ["solution"] = Json.Object(names.Select((name, i) => (name, Json.Number(z[i])))) };
-        return result.Status == SolverStatus.Failed ? Outcome.Failure(result, seconds)
+        return result.Status == SolverStatus.Failed
+            ? Outcome.Failure(result, seconds)
             : ProgramRun.Describe(result, seconds, constraints, truth, new Report("") { Answer = Table(names, z) }, fields, [Csv("solution.csv", names, z)]);
     }
 
@@ -50,17 +54,30 @@ internal sealed class ConvexKind : IKind
         {
             double[] image = new double[program.Targets.Length];
             program.Equalities?.Apply(truth, image);
-            return [program.Cost.Evaluate(truth, []), .. image.Zip(program.Targets, (left, right) => left - right), .. program.Inequalities.Select(g => g.Evaluate(truth, []))];
+            return
+            [
+                program.Cost.Evaluate(truth, []),
+                .. image.Zip(program.Targets, (left, right) => left - right),
+                .. program.Inequalities.Select(g => g.Evaluate(truth, [])),
+            ];
         });
         string[] labels = ["cost", .. constraints];
-        return Outcome.Simulated(seconds, new Report("The cost, and each constraint's left side less its right, at the truth.") { Answer = Table(labels, values) }) with { Files = [Csv("data.csv", labels, values)] };
+        return Outcome.Simulated(
+            seconds,
+            new Report("The cost, and each constraint's left side less its right, at the truth.") { Answer = Table(labels, values) }
+        ) with
+        {
+            Files = [Csv("data.csv", labels, values)],
+        };
     }
 
     private static double[] Truth(ProblemFile problem, string[] names) => Array.ConvertAll(names, name => problem["truth"]["solution"].Number(name));
 
-    private static ReportTable Table(string[] names, double[] values) => new(["name", "value"], [.. names.Select((name, i) => new[] { name, Wording.Show(values[i], 8) })]);
+    private static ReportTable Table(string[] names, double[] values) =>
+        new(["name", "value"], [.. names.Select((name, i) => new[] { name, Wording.Show(values[i], 8) })]);
 
-    private static OutputFile Csv(string file, string[] names, double[] values) => OutputFile.Rows(file, ["name", "value"], names.Zip(values, (name, value) => new object[] { name, value }));
+    private static OutputFile Csv(string file, string[] names, double[] values) =>
+        OutputFile.Rows(file, ["name", "value"], names.Zip(values, (name, value) => new object[] { name, value }));
 
     private static (string[] Names, ConvexProgram Program, string[] Constraints) Read(ProblemFile problem)
     {
@@ -76,7 +93,13 @@ internal sealed class ConvexKind : IKind
             throw problem["bounds"].Error(stray, $"The cost has no unknown '{stray}'.{Wording.DidYouMean(stray, names)}");
         }
 
-        (string Text, bool IsEquality, QuadraticFunction Function)[] parts = [.. problem.Top.Texts("constraints").Select((text, i) => Constraint(problem.Top, text, $"constraints.{i + 1}", names)).OrderByDescending(part => part.IsEquality)];
+        (string Text, bool IsEquality, QuadraticFunction Function)[] parts =
+        [
+            .. problem
+                .Top.Texts("constraints")
+                .Select((text, i) => Constraint(problem.Top, text, $"constraints.{i + 1}", names))
+                .OrderByDescending(part => part.IsEquality),
+        ];
         QuadraticFunction[] equalities = [.. parts.Where(part => part.IsEquality).Select(part => part.Function)];
         var program = new ConvexProgram(new QuadraticFormula(cost, names, timed: false).At(0, Ranges(problem["bounds"], names)))
         {
@@ -97,13 +120,23 @@ internal sealed class ConvexKind : IKind
     // The sides are parsed apart, since a whole comparison would be folded to a truth value.
     private static (string Text, bool IsEquality, QuadraticFunction Function) Constraint(Section top, string text, string key, string[] names)
     {
-        if (text.Replace("≤", "<=", StringComparison.Ordinal).Replace("≥", ">=", StringComparison.Ordinal) is not { } plain || plain.Split(["<=", ">=", "==", "=", "<", ">"], StringSplitOptions.None) is not [var left, var right])
+        if (
+            text.Replace("≤", "<=", StringComparison.Ordinal).Replace("≥", ">=", StringComparison.Ordinal) is not { } plain
+            || plain.Split(["<=", ">=", "==", "=", "<", ">"], StringSplitOptions.None) is not [var left, var right]
+        )
         {
             throw new ProblemException(key, $"\"{text}\" must compare two formulas with one ==, <= or >=.");
         }
 
-        (Formula one, Formula other, bool equality) = (top.Parse(left, key), top.Parse(new string(' ', plain.Length - right.Length) + right, key), !plain.AsSpan().ContainsAny('<', '>'));
-        Formula difference = Formula.Parse(plain.Contains('>', StringComparison.Ordinal) ? "b - a" : "a - b").With(new Dictionary<string, Formula> { ["a"] = one, ["b"] = other }).About(key);
+        (Formula one, Formula other, bool equality) = (
+            top.Parse(left, key),
+            top.Parse(new string(' ', plain.Length - right.Length) + right, key),
+            !plain.AsSpan().ContainsAny('<', '>')
+        );
+        Formula difference = Formula
+            .Parse(plain.Contains('>', StringComparison.Ordinal) ? "b - a" : "a - b")
+            .With(new Dictionary<string, Formula> { ["a"] = one, ["b"] = other })
+            .About(key);
         var quadratic = new QuadraticFormula(difference, names, timed: false);
         return (text, equality, equality ? quadratic.LinearAt(0) : quadratic.At(0));
     }

@@ -13,13 +13,17 @@ namespace Wellposed.Jobs.Convex;
 internal static class ProgramRun
 {
     public static IEnumerable<Setting> Settings =>
-    [
-        Setting.Constants,
-        new("method.name", "The method; \"auto\" takes α from data.noise, and 0 without it.") { Choices = ["auto", "dual", "iterative-dual"], Knob = Knob.Choice },
-        .. MethodKeys.Dual,
-        new("data.noise", "How far the constraints may be in error."),
-        .. DataErrors.Settings,
-    ];
+        [
+            Setting.Constants,
+            new("method.name", "The method; \"auto\" takes α from data.noise, and 0 without it.")
+            {
+                Choices = ["auto", "dual", "iterative-dual"],
+                Knob = Knob.Choice,
+            },
+            .. MethodKeys.Dual,
+            new("data.noise", "How far the constraints may be in error."),
+            .. DataErrors.Settings,
+        ];
 
     /// <summary>Reads the method, and returns the work.</summary>
     public static Func<JobContext, DualResult> Prepare(ProblemFile problem, ConvexProgram exact)
@@ -32,19 +36,37 @@ internal static class ProgramRun
         if (iterative)
         {
             IterativeDualOptions options = MethodKeys.Iteration(method, delta);
-            return context => DualRegularization.Iterate(program, options, context.Progress, context.Cancellation) is var result && options.Stop == DualStop.Count && result.Infeasibility > 1e-3 * result.History[0].Value
-                ? result with { Warnings = [.. result.Warnings, $"The constraints are still missed by {Wording.Show(result.Infeasibility, 2)}. Raise method.max_iterations, or use \"auto\"."] }
-                : result;
+            return context =>
+                DualRegularization.Iterate(program, options, context.Progress, context.Cancellation) is var result
+                && options.Stop == DualStop.Count
+                && result.Infeasibility > 1e-3 * result.History[0].Value
+                    ? result with
+                    {
+                        Warnings =
+                        [
+                            .. result.Warnings,
+                            $"The constraints are still missed by {Wording.Show(result.Infeasibility, 2)}. Raise method.max_iterations, or use \"auto\".",
+                        ],
+                    }
+                    : result;
         }
 
         double? alpha = method.OptionalNumber("alpha", Allowed.NotNegative);
-        return context => alpha is null && delta > 0 ? ByDiscrepancy(program, delta.Value, context) : DualRegularization.Solve(program, alpha ?? 0, context.Progress, context.Cancellation);
+        return context =>
+            alpha is null && delta > 0
+                ? ByDiscrepancy(program, delta.Value, context)
+                : DualRegularization.Solve(program, alpha ?? 0, context.Progress, context.Cancellation);
     }
 
     /// <summary>The constraints are named equalities first.</summary>
     public static Outcome Describe(DualResult result, double seconds, string[] constraints, double[]? truth, Report own, JsonObject fields, OutputFile[] files)
     {
-        (fields["cost"], fields["alpha"], fields["infeasibility"], fields["complementarity"]) = (Json.Number(result.Value), result.Alpha, Json.Number(result.Infeasibility), Json.Number(result.Complementarity));
+        (fields["cost"], fields["alpha"], fields["infeasibility"], fields["complementarity"]) = (
+            Json.Number(result.Value),
+            result.Alpha,
+            Json.Number(result.Infeasibility),
+            Json.Number(result.Complementarity)
+        );
         fields["multipliers"] = Json.Numbers(result.Multipliers);
         string error = "";
         if (truth is not null)
@@ -53,12 +75,19 @@ internal static class ProgramRun
             (fields["true_error"], error) = (Json.Number(share), $" The answer differs from the truth by {Wording.Percent(share, 3)}.");
         }
 
-        ReportTable table = new(["constraint", "left − right", "multiplier"], [.. constraints.Select((text, i) => new[] { text, Wording.Show(result.Constraints[i], 4), Wording.Show(result.Multipliers[i], 6) })]);
+        ReportTable table = new(
+            ["constraint", "left − right", "multiplier"],
+            [.. constraints.Select((text, i) => new[] { text, Wording.Show(result.Constraints[i], 4), Wording.Show(result.Multipliers[i], 6) })]
+        );
         Report report = own with
         {
             Summary = $"The cost is {Wording.Show(result.Value, 8)}, and the constraints are missed by {Wording.Show(result.Infeasibility, 2)}.{error}",
             Facts = [new("α", Wording.Show(result.Alpha, 4)), new("Complementarity", Wording.Show(result.Complementarity, 3)), .. own.Facts],
-            Sections = [.. own.Sections, new("Constraints") { Table = table, Figures = constraints is [] ? [] : [ConvergenceChart.Of(result.History, "infeasibility")] }],
+            Sections =
+            [
+                .. own.Sections,
+                new("Constraints") { Table = table, Figures = constraints is [] ? [] : [ConvergenceChart.Of(result.History, "infeasibility")] },
+            ],
         };
         return Outcome.Of(result, seconds, report) with { Fields = fields, Files = files };
     }
@@ -68,12 +97,24 @@ internal static class ProgramRun
     {
         DualResult result = At(1e12);
         double alpha = 1e12;
-        for (double before = double.PositiveInfinity, first = result.Infeasibility; result.Infeasibility > delta && alpha > 1e-30 && !(result.Infeasibility < 0.5 * first && result.Infeasibility > 0.9 * before) && !context.Cancellation.IsCancellationRequested;)
+        for (
+            double before = double.PositiveInfinity, first = result.Infeasibility;
+            result.Infeasibility > delta
+                && alpha > 1e-30
+                && !(result.Infeasibility < 0.5 * first && result.Infeasibility > 0.9 * before)
+                && !context.Cancellation.IsCancellationRequested;
+
+        )
         {
             (before, result) = (result.Infeasibility, At(alpha /= 3));
         }
 
-        return result.Infeasibility <= 3 * delta ? result : result with { Warnings = [$"The constraints are missed by far more than their stated error of {Wording.Show(delta, 3)}; they seem to contradict each other."] };
+        return result.Infeasibility <= 3 * delta
+            ? result
+            : result with
+            {
+                Warnings = [$"The constraints are missed by far more than their stated error of {Wording.Show(delta, 3)}; they seem to contradict each other."],
+            };
 
         DualResult At(double value) => DualRegularization.Solve(program, value, context.Progress, context.Cancellation);
     }
@@ -92,7 +133,12 @@ internal static class ProgramRun
         NoiseLevel? noise = NoiseLevel.Read(truth);
         return exact with
         {
-            Inequalities = [.. exact.Inequalities.Cast<QuadraticFunction>().Select((g, i) => new QuadraticFunction(g.Hessian, g.Linear, g.Constant + shifts[i] + ((noise?.Of(g.Constant) ?? 0) * random.Normal())))],
+            Inequalities =
+            [
+                .. exact
+                    .Inequalities.Cast<QuadraticFunction>()
+                    .Select((g, i) => new QuadraticFunction(g.Hessian, g.Linear, g.Constant + shifts[i] + ((noise?.Of(g.Constant) ?? 0) * random.Normal()))),
+            ],
         };
     }
 }

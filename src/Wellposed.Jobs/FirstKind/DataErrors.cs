@@ -9,12 +9,18 @@ namespace Wellposed.Jobs.FirstKind;
 internal static class DataErrors
 {
     public static IEnumerable<Setting> Settings =>
-    [
-        new("truth.noise", "The standard deviation of normal noise in the data, or a share of their RMS such as \"1%\".") { Knob = new(1e-8, 1, Logarithmic: true) { Needs = "truth.solution" } },
-        new("truth.delta", "The norm δ of uniform noise, in the data and again in the matrix.") { Knob = new(1e-9, 1, Logarithmic: true) { Needs = "truth.solution" } },
-        new("truth.matrix_delta", "The norm of the matrix's noise, if not δ."),
-        new("truth.seed", "The seed of the noise."),
-    ];
+        [
+            new("truth.noise", "The standard deviation of normal noise in the data, or a share of their RMS such as \"1%\".")
+            {
+                Knob = new(1e-8, 1, Logarithmic: true) { Needs = "truth.solution" },
+            },
+            new("truth.delta", "The norm δ of uniform noise, in the data and again in the matrix.")
+            {
+                Knob = new(1e-9, 1, Logarithmic: true) { Needs = "truth.solution" },
+            },
+            new("truth.matrix_delta", "The norm of the matrix's noise, if not δ."),
+            new("truth.seed", "The seed of the noise."),
+        ];
 
     /// <summary>Norms carry the quadrature weights; that of the matrix is Hilbert and Schmidt's.</summary>
     public static LinearProblem Add(LinearProblem exact, Section truth)
@@ -34,7 +40,10 @@ internal static class DataErrors
         }
 
         (int rows, int columns) = (exact.Operator.Rows, exact.Operator.Columns);
-        double[] values = (long)rows * columns <= 1 << 24 ? [.. DenseMatrix.Of(exact.Operator).Values] : throw truth.Error("delta", "The matrix is too large to fill with noise. Set truth.matrix_delta = 0.");
+        double[] values =
+            (long)rows * columns <= 1 << 24
+                ? [.. DenseMatrix.Of(exact.Operator).Values]
+                : throw truth.Error("delta", "The matrix is too large to fill with noise. Set truth.matrix_delta = 0.");
         AddUniform(values, matrixDelta, at => (exact.DataWeights?[at % rows] ?? 1) / (exact.Weights?[at / rows] ?? 1), random);
         return exact with { Operator = new DenseMatrix(rows, columns, values), Data = data };
     }

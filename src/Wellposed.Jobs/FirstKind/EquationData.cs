@@ -10,26 +10,30 @@ namespace Wellposed.Jobs.FirstKind;
 internal sealed record EquationData(double[]? X, double[] Values, string XName, Fact Description)
 {
     public static IEnumerable<Setting> Settings =>
-    [
-        new("data.file", "The table of measured values."),
-        new("data.x", "The column of their places; by default the first."),
-        new("data.value", "The column of the values; by default the last."),
-        new("data.imaginary", "The column of imaginary parts; the signal is turned onto the real axis."),
-        new("data.noise", "The standard deviation of each value, or a share of their RMS such as \"1%\"; estimated if left out."),
-        .. DataTables.Settings("data"),
-    ];
+        [
+            new("data.file", "The table of measured values."),
+            new("data.x", "The column of their places; by default the first."),
+            new("data.value", "The column of the values; by default the last."),
+            new("data.imaginary", "The column of imaginary parts; the signal is turned onto the real axis."),
+            new("data.noise", "The standard deviation of each value, or a share of their RMS such as \"1%\"; estimated if left out."),
+            .. DataTables.Settings("data"),
+        ];
 
     /// <summary>With places, rows that lack a value are left out and the rest sorted. Without, their order is their meaning.</summary>
     public static EquationData Read(Section data, bool placed)
     {
         if (!placed && MatrixMarket.TryRead(data.File("file")) is { } vector)
         {
-            return Math.Min(vector.Rows, vector.Columns) == 1 ? new(null, DenseMatrix.Of(vector).Values, "", new("Data", data.Text("file")))
+            return Math.Min(vector.Rows, vector.Columns) == 1
+                ? new(null, DenseMatrix.Of(vector).Values, "", new("Data", data.Text("file")))
                 : throw data.Error("file", $"The data must be one column, and this is {vector.Rows} × {vector.Columns}.");
         }
 
         Table table = data.ReadTable(data.File("file"));
-        (int? value, int? imaginary) = (Column("value") ?? Named("real", "re"), Column("imaginary") ?? (data.Has("value") ? null : Named("imaginary", "imag", "im")));
+        (int? value, int? imaginary) = (
+            Column("value") ?? Named("real", "re"),
+            Column("imaginary") ?? (data.Has("value") ? null : Named("imaginary", "imag", "im"))
+        );
         if (!placed && table.RowCount == 1 && value is null && !table.HasHeader)
         {
             return new(null, Complete(table, table.AllNumbers(), _ => 0), "", new("Data", table.Description));
@@ -38,7 +42,8 @@ internal sealed record EquationData(double[]? X, double[] Values, string XName, 
         int x = Column("x") ?? Named("x", "t", "time") ?? (table.ColumnCount == 2 && Named("value") == 0 ? 1 : 0);
         if (value is null && table.ColumnCount > 2)
         {
-            value = Named("value") ?? throw data.Error("value", $"{table.FileName} has the columns {Wording.List(table.Columns)}; say which holds the values, with data.value.");
+            value = Named("value")
+                ?? throw data.Error("value", $"{table.FileName} has the columns {Wording.List(table.Columns)}; say which holds the values, with data.value.");
         }
 
         int column = value ?? (x == 1 ? 0 : table.ColumnCount - 1);
@@ -56,7 +61,8 @@ internal sealed record EquationData(double[]? X, double[] Values, string XName, 
         }
 
         double[] values = Complete(table, table.Numbers(column), row => row);
-        string said = $"{table.FileName}: '{table.Columns[column]}', {table.Description}{(table.RowCount < all ? $"; {all - table.RowCount} without a value left out" : "")}";
+        string said =
+            $"{table.FileName}: '{table.Columns[column]}', {table.Description}{(table.RowCount < all ? $"; {all - table.RowCount} without a value left out" : "")}";
         if (imaginary is { } other)
         {
             said += $"; turned by {Wording.Show(Rotate(values, Complete(table, table.Numbers(other), row => row)) * 180 / Math.PI, 4)}°";
@@ -101,9 +107,10 @@ internal sealed record EquationData(double[]? X, double[] Values, string XName, 
         return new DenseMatrix(rows, columns, Complete(table, values, at => at % rows));
     }
 
-    private static double[] Complete(Table table, double[] values, Func<int, int> rowOf) => Array.FindIndex(values, value => !double.IsFinite(value)) is >= 0 and var gap
-        ? throw new InputException(table.PlaceOf(rowOf(gap)), "a number is missing here, or is not finite.")
-        : values;
+    private static double[] Complete(Table table, double[] values, Func<int, int> rowOf) =>
+        Array.FindIndex(values, value => !double.IsFinite(value)) is >= 0 and var gap
+            ? throw new InputException(table.PlaceOf(rowOf(gap)), "a number is missing here, or is not finite.")
+            : values;
 
     // The phase that puts most power on the real axis is half that of Σ z²; the late signal, nearest to rest, is made positive.
     private static double Rotate(double[] real, double[] imaginary)

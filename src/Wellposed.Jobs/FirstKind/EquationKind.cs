@@ -13,7 +13,8 @@ internal sealed class EquationKind(string name, Func<IEnumerable<Setting>> own, 
 {
     public string Name => name;
 
-    public IReadOnlyList<Setting> Settings => field ??= [Setting.Constants, .. MethodKeys.Linear, .. own(), .. EquationData.Settings, .. Unknowns.Settings, .. DataErrors.Settings];
+    public IReadOnlyList<Setting> Settings =>
+        field ??= [Setting.Constants, .. MethodKeys.Linear, .. own(), .. EquationData.Settings, .. Unknowns.Settings, .. DataErrors.Settings];
 
     public IReadOnlyList<Fact> Check(ProblemFile problem)
     {
@@ -34,21 +35,32 @@ internal sealed class EquationKind(string name, Func<IEnumerable<Setting>> own, 
         }
 
         JsonObject fields = Fields(equation, result);
-        return Outcome.Of(result, seconds, EquationReport.Of(equation, result, options.Method, fields)) with { Fields = fields, Files = [.. Tables(equation, result)] };
+        return Outcome.Of(result, seconds, EquationReport.Of(equation, result, options.Method, fields)) with
+        {
+            Fields = fields,
+            Files = [.. Tables(equation, result)],
+        };
     }
 
     public Outcome Simulate(ProblemFile problem, JobContext context)
     {
         Equation equation = read(problem, context.Threads);
         double[] truth = equation.Truth ?? throw problem["truth"].Missing("solution");
-        (double[] data, double seconds) = Timed.Run(() => DataErrors.Add(equation.Problem with { Data = equation.Problem.Apply(truth) }, problem["truth"]).Data);
-        return Outcome.Simulated(seconds, EquationReport.Simulated(equation, data)) with { Files = [OutputFile.Columns("data.csv", ("x", equation.Abscissae), ("value", data))] };
+        (double[] data, double seconds) = Timed.Run(() =>
+            DataErrors.Add(equation.Problem with { Data = equation.Problem.Apply(truth) }, problem["truth"]).Data
+        );
+        return Outcome.Simulated(seconds, EquationReport.Simulated(equation, data)) with
+        {
+            Files = [OutputFile.Columns("data.csv", ("x", equation.Abscissae), ("value", data))],
+        };
     }
 
     private static Equation WithData(ProblemFile problem, Equation equation)
     {
         LinearProblem linear = equation.Problem;
-        double[] data = linear.Data is not [] ? linear.Data : linear.Apply(equation.Truth ?? throw problem["data"].Error("file", "There are no data: give data.file, or truth.solution to make some."));
+        double[] data = linear.Data is not []
+            ? linear.Data
+            : linear.Apply(equation.Truth ?? throw problem["data"].Error("file", "There are no data: give data.file, or truth.solution to make some."));
         (linear with { Data = data }).Validate();
         return equation with { Problem = DataErrors.Add(linear with { Data = data }, problem["truth"]) };
     }
@@ -67,7 +79,8 @@ internal sealed class EquationKind(string name, Func<IEnumerable<Setting>> own, 
         if (result.Multipliers.Count > 0)
         {
             double[] residuals = [.. result.Predicted.Zip(problem.Data, (fitted, given) => fitted - given)];
-            double Product(IReadOnlyList<double> other) => residuals.Index().Sum(entry => (problem.DataWeights?[entry.Index] ?? 1) * entry.Item * other[entry.Index]);
+            double Product(IReadOnlyList<double> other) =>
+                residuals.Index().Sum(entry => (problem.DataWeights?[entry.Index] ?? 1) * entry.Item * other[entry.Index]);
             (fields["infeasibility"], fields["complementarity"]) = (Json.Number(Math.Sqrt(Product(residuals))), Json.Number(Product(result.Multipliers)));
         }
 
@@ -77,7 +90,9 @@ internal sealed class EquationKind(string name, Func<IEnumerable<Setting>> own, 
             fields["integral"] = Json.Number(integral);
             if (equation.Unknown.Logarithmic && z.Take(count).All(value => value >= 0))
             {
-                fields["log_mean"] = Json.Number(Math.Exp(equation.Positions.Index().Sum(node => weights[node.Index] * z[node.Index] * Math.Log(node.Item)) / integral));
+                fields["log_mean"] = Json.Number(
+                    Math.Exp(equation.Positions.Index().Sum(node => weights[node.Index] * z[node.Index] * Math.Log(node.Item)) / integral)
+                );
             }
         }
 
@@ -88,7 +103,9 @@ internal sealed class EquationKind(string name, Func<IEnumerable<Setting>> own, 
 
         if (equation.Truth is { } truth)
         {
-            fields["true_error"] = Json.Number(problem.Norm([.. z.Zip(truth, (found, right) => found - right)]) / (problem.Norm(truth) is > 0 and var size ? size : 1));
+            fields["true_error"] = Json.Number(
+                problem.Norm([.. z.Zip(truth, (found, right) => found - right)]) / (problem.Norm(truth) is > 0 and var size ? size : 1)
+            );
         }
 
         if (equation.TrueCurve is { } curve)
@@ -124,7 +141,12 @@ internal sealed class EquationKind(string name, Func<IEnumerable<Setting>> own, 
         yield return OutputFile.Columns("fit.csv", result.Multipliers.Count > 0 ? [.. fit, ("multiplier", result.Multipliers)] : fit);
         if (equation.SourceTimes is [_, ..] times)
         {
-            yield return OutputFile.Columns("source.csv", ("t", [.. times.SelectMany(t => equation.Positions.Select(_ => t))]), ("x", [.. times.SelectMany(_ => equation.Positions)]), ("value", result.Estimate[count..]));
+            yield return OutputFile.Columns(
+                "source.csv",
+                ("t", [.. times.SelectMany(t => equation.Positions.Select(_ => t))]),
+                ("x", [.. times.SelectMany(_ => equation.Positions)]),
+                ("value", result.Estimate[count..])
+            );
         }
     }
 }

@@ -10,19 +10,48 @@ internal static class EquationReport
     private const int MostListed = 12;
 
     private static readonly (string Field, string Label)[] Headlines =
-        [("alpha", "α"), ("misfit_rms", "RMS misfit"), ("noise", "Noise"), ("solution_norm", "Norm"), ("integral", "Integral"), ("log_mean", "Log mean"), ("offset", "Offset")];
+    [
+        ("alpha", "α"),
+        ("misfit_rms", "RMS misfit"),
+        ("noise", "Noise"),
+        ("solution_norm", "Norm"),
+        ("integral", "Integral"),
+        ("log_mean", "Log mean"),
+        ("offset", "Offset"),
+    ];
 
     public static Report Of(Equation equation, LinearResult result, LinearMethod method, JsonObject fields)
     {
         int count = equation.Positions.Length;
-        string resolved = double.IsFinite(result.Resolved) ? $" The answer rests on about {Wording.Show(Math.Round(result.Resolved, 1))} independent components of the data." : "";
+        string resolved = double.IsFinite(result.Resolved)
+            ? $" The answer rests on about {Wording.Show(Math.Round(result.Resolved, 1))} independent components of the data."
+            : "";
         string error = fields["true_error"] is { } share ? $" It differs from the truth by {Wording.Percent((double)share, 3)}." : "";
-        return new Report($"{Wording.Count(result.Estimate.Length, "unknown")} fit {Wording.Count(result.Predicted.Length, "data value")} with an RMS misfit of {Wording.Show(result.Value, 3)}.{resolved}{error}")
+        return new Report(
+            $"{Wording.Count(result.Estimate.Length, "unknown")} fit {Wording.Count(result.Predicted.Length, "data value")} with an RMS misfit of {Wording.Show(result.Value, 3)}.{resolved}{error}"
+        )
         {
-            Facts = [.. Headlines.Where(line => fields[line.Field] is not null).Select(line => new Fact(line.Label, Wording.Show((double)fields[line.Field]!, 5)))],
-            Answer = count > MostListed ? null : new ReportTable(
-                [equation.Unknown.Label, "value", "deviation"],
-                [.. equation.Positions.Select((node, i) => new[] { Wording.Show(node), Wording.Show(result.Estimate[i], 8), result.Deviations.Count > 0 ? Wording.Show(result.Deviations[i], 2) : "" })]),
+            Facts =
+            [
+                .. Headlines.Where(line => fields[line.Field] is not null).Select(line => new Fact(line.Label, Wording.Show((double)fields[line.Field]!, 5))),
+            ],
+            Answer =
+                count > MostListed
+                    ? null
+                    : new ReportTable(
+                        [equation.Unknown.Label, "value", "deviation"],
+                        [
+                            .. equation.Positions.Select(
+                                (node, i) =>
+                                    new[]
+                                    {
+                                        Wording.Show(node),
+                                        Wording.Show(result.Estimate[i], 8),
+                                        result.Deviations.Count > 0 ? Wording.Show(result.Deviations[i], 2) : "",
+                                    }
+                            ),
+                        ]
+                    ),
             Sections =
             [
                 new("Solution") { Figures = [Solution(equation, result.Estimate, result.Deviations), .. Source(equation, result.Estimate)] },
@@ -32,28 +61,36 @@ internal static class EquationReport
         };
     }
 
-    public static Report Simulated(Equation equation, double[] data) => new($"{Wording.Count(data.Length, "data value")} were made from the truth.")
-    {
-        Facts = equation.Facts,
-        Sections =
-        [
-            new("Truth and data")
-            {
-                Figures =
-                [
-                    new Chart("truth", "Truth", equation.Unknown, new Axis("value"), [new("", equation.Positions, equation.Truth![..equation.Positions.Length])]),
-                    new Chart("data", "Data", equation.Measured, new Axis("value"), [new("", equation.Abscissae, data, SeriesStyle.Points)]),
-                ],
-            },
-        ],
-    };
+    public static Report Simulated(Equation equation, double[] data) =>
+        new($"{Wording.Count(data.Length, "data value")} were made from the truth.")
+        {
+            Facts = equation.Facts,
+            Sections =
+            [
+                new("Truth and data")
+                {
+                    Figures =
+                    [
+                        new Chart(
+                            "truth",
+                            "Truth",
+                            equation.Unknown,
+                            new Axis("value"),
+                            [new("", equation.Positions, equation.Truth![..equation.Positions.Length])]
+                        ),
+                        new Chart("data", "Data", equation.Measured, new Axis("value"), [new("", equation.Abscissae, data, SeriesStyle.Points)]),
+                    ],
+                },
+            ],
+        };
 
     public static Figure[] Preview(Equation equation, double[] z) => [Solution(equation, z, []), Fit(equation, equation.Problem.Apply(z))[0]];
 
     private static Chart Solution(Equation equation, double[] estimate, IReadOnlyList<double> deviations)
     {
         (double[] nodes, double[] z) = (equation.Positions, estimate[..equation.Positions.Length]);
-        double[] Edge(double reach) => [.. z.Select((value, i) => value + (reach * deviations[i])).Select((edge, i) => equation.Problem.Bounds?.Clamp(i, edge) ?? edge)];
+        double[] Edge(double reach) =>
+            [.. z.Select((value, i) => value + (reach * deviations[i])).Select((edge, i) => equation.Problem.Bounds?.Clamp(i, edge) ?? edge)];
         List<Series> series = deviations.Count > 0 ? [new("95% band", nodes, Edge(-1.96), SeriesStyle.Band) { Upper = Edge(1.96), Colour = 0 }] : [];
         series.Add(new("solution", nodes, z, nodes.Length <= 30 ? SeriesStyle.LineAndPoints : SeriesStyle.Line) { Colour = 0 });
         series.AddRange(equation.Truth is { } truth ? [new("truth", nodes, truth[..z.Length], SeriesStyle.Dashed) { Colour = 1 }] : []);
@@ -63,18 +100,37 @@ internal static class EquationReport
         };
     }
 
-    private static Figure[] Source(Equation equation, double[] z) => equation is { SourceTimes: [var first, _, ..] times, Positions: var x }
-        ? [new MapFigure("source", "Source", new Axis("x"), new Axis("t"), "v", x.Length, times.Length, 0, first, x[1], first, z[x.Length..]) { EqualAxes = false }]
-        : [];
+    private static Figure[] Source(Equation equation, double[] z) =>
+        equation is { SourceTimes: [var first, _, ..] times, Positions: var x }
+            ?
+            [
+                new MapFigure("source", "Source", new Axis("x"), new Axis("t"), "v", x.Length, times.Length, 0, first, x[1], first, z[x.Length..])
+                {
+                    EqualAxes = false,
+                },
+            ]
+            : [];
 
     private static Figure[] Fit(Equation equation, double[] predicted) =>
-    [
-        new Chart("fit", "Data and model", equation.Measured, new Axis("value"), [new("data", equation.Abscissae, equation.Problem.Data, SeriesStyle.Points), new("model", equation.Abscissae, predicted)]),
-        new Chart("residuals", "Residuals", equation.Measured, new Axis("data − model"), [new("", equation.Abscissae, [.. equation.Problem.Data.Zip(predicted, (given, fitted) => given - fitted)], SeriesStyle.Points)])
-        {
-            Guides = [new(0)],
-        },
-    ];
+        [
+            new Chart(
+                "fit",
+                "Data and model",
+                equation.Measured,
+                new Axis("value"),
+                [new("data", equation.Abscissae, equation.Problem.Data, SeriesStyle.Points), new("model", equation.Abscissae, predicted)]
+            ),
+            new Chart(
+                "residuals",
+                "Residuals",
+                equation.Measured,
+                new Axis("data − model"),
+                [new("", equation.Abscissae, [.. equation.Problem.Data.Zip(predicted, (given, fitted) => given - fitted)], SeriesStyle.Points)]
+            )
+            {
+                Guides = [new(0)],
+            },
+        ];
 
     private static IEnumerable<Figure> Choice(LinearResult result, LinearMethod method)
     {
@@ -84,10 +140,23 @@ internal static class EquationReport
         if (alphas.Length > 1)
         {
             (double[] misfits, var along) = ([.. result.Trials.Select(trial => trial.Misfit)], new Axis("α", true));
-            yield return new Chart("parameter", "Misfit against α", along, new Axis("RMS misfit", true), [new("", alphas, misfits)]) { Guides = [.. noise, .. chosen], Caption = "Left of the bend, a smaller α only fits noise." };
+            yield return new Chart("parameter", "Misfit against α", along, new Axis("RMS misfit", true), [new("", alphas, misfits)])
+            {
+                Guides = [.. noise, .. chosen],
+                Caption = "Left of the bend, a smaller α only fits noise.",
+            };
             if (result.Trials.Any(trial => double.IsFinite(trial.Criterion)))
             {
-                yield return new Chart("criterion", "What the rule minimises", along, new Axis("criterion", method != LinearMethod.LCurve), [new("", alphas, [.. result.Trials.Select(trial => trial.Criterion)])]) { Guides = chosen };
+                yield return new Chart(
+                    "criterion",
+                    "What the rule minimises",
+                    along,
+                    new Axis("criterion", method != LinearMethod.LCurve),
+                    [new("", alphas, [.. result.Trials.Select(trial => trial.Criterion)])]
+                )
+                {
+                    Guides = chosen,
+                };
             }
         }
         else if (result.History.Count > 1)
@@ -98,8 +167,16 @@ internal static class EquationReport
         if (result.Picard.Count > 1)
         {
             double[] index = [.. result.Picard.Select((_, i) => i + 1.0)];
-            Series[] series = [new("singular value", index, [.. result.Picard.Select(pair => pair.Value)]), new("component of the data", index, [.. result.Picard.Select(pair => pair.Coefficient)], SeriesStyle.Points)];
-            yield return new Chart("picard", "Picard plot", new Axis("component"), new Axis("size", true), series) { Guides = noise, Caption = "Components carry information while they fall with the singular values; where they level off, they are noise." };
+            Series[] series =
+            [
+                new("singular value", index, [.. result.Picard.Select(pair => pair.Value)]),
+                new("component of the data", index, [.. result.Picard.Select(pair => pair.Coefficient)], SeriesStyle.Points),
+            ];
+            yield return new Chart("picard", "Picard plot", new Axis("component"), new Axis("size", true), series)
+            {
+                Guides = noise,
+                Caption = "Components carry information while they fall with the singular values; where they level off, they are noise.",
+            };
         }
     }
 }

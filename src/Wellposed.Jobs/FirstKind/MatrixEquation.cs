@@ -10,11 +10,11 @@ namespace Wellposed.Jobs.FirstKind;
 internal static class MatrixEquation
 {
     public static IEnumerable<Setting> Settings =>
-    [
-        new("data.matrix", "A table or a Matrix Market file, or the rows themselves, as in [[1, 2], [3, 4]]."),
-        new("data.values", "The right-hand side as a list, in place of data.file."),
-        new("truth.rank_tolerance", "Singular values below this share of the greatest count as 0 in the normal solution."),
-    ];
+        [
+            new("data.matrix", "A table or a Matrix Market file, or the rows themselves, as in [[1, 2], [3, 4]]."),
+            new("data.values", "The right-hand side as a list, in place of data.file."),
+            new("truth.rank_tolerance", "Singular values below this share of the greatest count as 0 in the normal solution."),
+        ];
 
     public static Equation Read(ProblemFile problem)
     {
@@ -30,7 +30,11 @@ internal static class MatrixEquation
         }
 
         Fact size = new("Matrix", $"{matrix.Rows} × {matrix.Columns}, {(matrix is SparseMatrix ? "sparse" : "dense")}");
-        return new Equation(linear, new Axis("unknown"), indices, new Axis("equation"), Counted(matrix.Rows)) { Truth = truth, Facts = table is null ? [size] : [size, table.Description] };
+        return new Equation(linear, new Axis("unknown"), indices, new Axis("equation"), Counted(matrix.Rows))
+        {
+            Truth = truth,
+            Facts = table is null ? [size] : [size, table.Description],
+        };
     }
 
     private static double[] Counted(int count) => [.. Enumerable.Range(1, count).Select(i => (double)i)];

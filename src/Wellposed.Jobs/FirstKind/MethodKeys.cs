@@ -9,29 +9,36 @@ namespace Wellposed.Jobs.FirstKind;
 internal static class MethodKeys
 {
     public static IEnumerable<Setting> Dual =>
-    [
-        new("method.alpha", "A fixed regularization parameter α; 0 switches regularization off.") { Knob = new(1e-16, 10, Logarithmic: true) },
-        new("method.alpha0", "The iteration's α₀; 0 is Uzawa's method."),
-        new("method.beta0", "Its first step length β₀; by default just short of the longest that is stable."),
-        new("method.stop", "What ends the iteration; by default the rule whose figure is given.") { Choices = ["count", "level", "noise"] },
-        new("method.level", "The norm of the residual at which the iteration stops.") { Knob = new(1e-9, 0.1, Logarithmic: true) { Needs = "method.stop" } },
-        new("method.delta", "δ, the norm of the data's error, for stop = \"noise\"."),
-        new("method.delta1", "δ₁ of that rule, which stops at the last k with δ₁ k⁻ᵖ ≥ δ."),
-        new("method.delta_power", "Its p."),
-        new("method.max_iterations", "The number of steps, or the most that a rule may take."),
-        new("method.seed", "The seed of the bootstrap."),
-    ];
+        [
+            new("method.alpha", "A fixed regularization parameter α; 0 switches regularization off.") { Knob = new(1e-16, 10, Logarithmic: true) },
+            new("method.alpha0", "The iteration's α₀; 0 is Uzawa's method."),
+            new("method.beta0", "Its first step length β₀; by default just short of the longest that is stable."),
+            new("method.stop", "What ends the iteration; by default the rule whose figure is given.") { Choices = ["count", "level", "noise"] },
+            new("method.level", "The norm of the residual at which the iteration stops.")
+            {
+                Knob = new(1e-9, 0.1, Logarithmic: true) { Needs = "method.stop" },
+            },
+            new("method.delta", "δ, the norm of the data's error, for stop = \"noise\"."),
+            new("method.delta1", "δ₁ of that rule, which stops at the last k with δ₁ k⁻ᵖ ≥ δ."),
+            new("method.delta_power", "Its p."),
+            new("method.max_iterations", "The number of steps, or the most that a rule may take."),
+            new("method.seed", "The seed of the bootstrap."),
+        ];
 
     public static IEnumerable<Setting> Linear =>
-    [
-        new("method.name", "The method.") { Choices = ["auto", "gcv", "l-curve", "quasi-optimality", "tsvd", "lsqr", "hybrid", "dual", "iterative-dual"], Knob = Knob.Choice },
-        new("method.order", "The derivative that the penalty adds: 0, 1 or 2.") { Knob = new(0, 2, Step: 1) },
-        new("method.norm", "\"W12\" is order 1 with a length of 1.") { Choices = ["L2", "W12"] },
-        new("method.length", "The length that weighs the derivative; by default the unknown's whole range."),
-        new("method.rank", "The number of singular values that \"tsvd\" keeps."),
-        new("method.bootstrap", "The number of resamplings for the band; 0 for none."),
-        .. Dual,
-    ];
+        [
+            new("method.name", "The method.")
+            {
+                Choices = ["auto", "gcv", "l-curve", "quasi-optimality", "tsvd", "lsqr", "hybrid", "dual", "iterative-dual"],
+                Knob = Knob.Choice,
+            },
+            new("method.order", "The derivative that the penalty adds: 0, 1 or 2.") { Knob = new(0, 2, Step: 1) },
+            new("method.norm", "\"W12\" is order 1 with a length of 1.") { Choices = ["L2", "W12"] },
+            new("method.length", "The length that weighs the derivative; by default the unknown's whole range."),
+            new("method.rank", "The number of singular values that \"tsvd\" keeps."),
+            new("method.bootstrap", "The number of resamplings for the band; 0 for none."),
+            .. Dual,
+        ];
 
     public static LinearOptions Read(ProblemFile problem, LinearProblem linear, int threads)
     {
@@ -61,7 +68,12 @@ internal static class MethodKeys
     public static IterativeDualOptions Iteration(Section method, double? errorNorm)
     {
         errorNorm = method.OptionalNumber("delta", Allowed.Positive) ?? errorNorm;
-        string stop = method.Choice("stop", method.Has("level") ? "level" : errorNorm > 0 && !method.Has("max_iterations") ? "noise" : "count");
+        string stop = method.Choice(
+            "stop",
+            method.Has("level") ? "level"
+                : errorNorm > 0 && !method.Has("max_iterations") ? "noise"
+                : "count"
+        );
         return new IterativeDualOptions
         {
             Alpha0 = method.OptionalNumber("alpha0", Allowed.NotNegative),

@@ -12,17 +12,29 @@ internal sealed class AnalysisOutput(OdeSetup setup, OdeFitResult fit)
 {
     private const int MostCharts = 48;
 
-    public static string Word(ProfileVerdict verdict) => verdict switch { ProfileVerdict.Determined => "determined", ProfileVerdict.OneSided => "one-sided", _ => "undetermined" };
+    public static string Word(ProfileVerdict verdict) =>
+        verdict switch
+        {
+            ProfileVerdict.Determined => "determined",
+            ProfileVerdict.OneSided => "one-sided",
+            _ => "undetermined",
+        };
 
     public void AddTo(JsonObject fields)
     {
-        fields["combinations"] = new JsonArray([.. fit.Combinations.Select(tied => new JsonObject { ["parameters"] = Json.Texts(tied.Parameters), ["determined"] = Json.Texts(tied.Determined) })]);
+        fields["combinations"] = new JsonArray([
+            .. fit.Combinations.Select(tied => new JsonObject { ["parameters"] = Json.Texts(tied.Parameters), ["determined"] = Json.Texts(tied.Determined) }),
+        ]);
         foreach ((int j, ParameterEstimate parameter) in fit.Parameters.Index())
         {
             JsonNode own = fields["parameters"]![parameter.Name]!;
             if (fit.Profiles.Count > 0)
             {
-                own["profile"] = new JsonObject { ["interval"] = Json.Numbers([fit.Profiles[j].Low, fit.Profiles[j].High]), ["verdict"] = Word(fit.Profiles[j].Verdict) };
+                own["profile"] = new JsonObject
+                {
+                    ["interval"] = Json.Numbers([fit.Profiles[j].Low, fit.Profiles[j].High]),
+                    ["verdict"] = Word(fit.Profiles[j].Verdict),
+                };
             }
 
             if (fit.Samples.Count > 1)
@@ -36,7 +48,11 @@ internal sealed class AnalysisOutput(OdeSetup setup, OdeFitResult fit)
     {
         if (fit.Profiles.Count > 0)
         {
-            yield return OutputFile.Rows("profiles.csv", ["parameter", "value", "rise"], fit.Profiles.SelectMany((profile, j) => profile.Values.Select((value, i) => new object[] { fit.Parameters[j].Name, value, profile.Rises[i] })));
+            yield return OutputFile.Rows(
+                "profiles.csv",
+                ["parameter", "value", "rise"],
+                fit.Profiles.SelectMany((profile, j) => profile.Values.Select((value, i) => new object[] { fit.Parameters[j].Name, value, profile.Rises[i] }))
+            );
         }
 
         if (fit.Samples.Count > 0)
@@ -46,8 +62,27 @@ internal sealed class AnalysisOutput(OdeSetup setup, OdeFitResult fit)
 
         if (fit.Forecasts.Count > 0)
         {
-            yield return OutputFile.Rows("forecast.csv", ["time", "observable", "condition", "model", "low", "high", "data_low", "data_high"], fit.Forecasts.Zip(setup.Observables).SelectMany(pair => pair.First.Times.Select((time, i) =>
-                new object[] { time, pair.Second.Name, pair.Second.Condition, pair.First.Best[i], pair.First.Low[i], pair.First.High[i], pair.First.DataLow[i], pair.First.DataHigh[i] })));
+            yield return OutputFile.Rows(
+                "forecast.csv",
+                ["time", "observable", "condition", "model", "low", "high", "data_low", "data_high"],
+                fit.Forecasts.Zip(setup.Observables)
+                    .SelectMany(pair =>
+                        pair.First.Times.Select(
+                            (time, i) =>
+                                new object[]
+                                {
+                                    time,
+                                    pair.Second.Name,
+                                    pair.Second.Condition,
+                                    pair.First.Best[i],
+                                    pair.First.Low[i],
+                                    pair.First.High[i],
+                                    pair.First.DataLow[i],
+                                    pair.First.DataHigh[i],
+                                }
+                        )
+                    )
+            );
         }
     }
 
@@ -55,20 +90,42 @@ internal sealed class AnalysisOutput(OdeSetup setup, OdeFitResult fit)
     {
         if (fit.Forecasts.Count > 0)
         {
-            yield return new("Forecast") { Paragraphs = ["The bands hold only if the model stays true."], Figures = [.. fit.Forecasts.Zip(setup.Observables, Draw).Take(MostCharts)] };
+            yield return new("Forecast")
+            {
+                Paragraphs = ["The bands hold only if the model stays true."],
+                Figures = [.. fit.Forecasts.Zip(setup.Observables, Draw).Take(MostCharts)],
+            };
         }
 
         if (fit.Combinations.Count > 0)
         {
             yield return new("What the data cannot separate")
             {
-                Table = new(["Parameters", "The data fix only"], [.. fit.Combinations.Select(tied => new[] { Wording.List(tied.Parameters), tied.Determined.Count > 0 ? Wording.List(tied.Determined) : "a combination that is no simple product or sum" })]),
+                Table = new(
+                    ["Parameters", "The data fix only"],
+                    [
+                        .. fit.Combinations.Select(tied =>
+                            new[]
+                            {
+                                Wording.List(tied.Parameters),
+                                tied.Determined.Count > 0 ? Wording.List(tied.Determined) : "a combination that is no simple product or sum",
+                            }
+                        ),
+                    ]
+                ),
             };
         }
 
         if (fit.Profiles.Count > 0)
         {
-            yield return new("Profile likelihood") { Paragraphs = ["Each curve is the loss of fit when one parameter is held and the others are fitted again. The 95% interval lies under the line."], Figures = [.. fit.Profiles.Select(Draw).Take(MostCharts)] };
+            yield return new("Profile likelihood")
+            {
+                Paragraphs =
+                [
+                    "Each curve is the loss of fit when one parameter is held and the others are fitted again. The 95% interval lies under the line.",
+                ],
+                Figures = [.. fit.Profiles.Select(Draw).Take(MostCharts)],
+            };
         }
 
         if (fit.Samples.Count > 1)
@@ -76,7 +133,15 @@ internal sealed class AnalysisOutput(OdeSetup setup, OdeFitResult fit)
             yield return new("Bootstrap")
             {
                 Paragraphs = [$"{Wording.Count(fit.Samples.Count, "data set")} were drawn from the fitted model, and fitted again."],
-                Table = new(["Parameter", "Standard error", "95% interval"], [.. fit.Parameters.Select((parameter, j) => new[] { parameter.Name, Wording.Show(Spread(j), 3), string.Join(" to ", Percentiles(j).Select(end => Wording.Show(end, 4))) })]),
+                Table = new(
+                    ["Parameter", "Standard error", "95% interval"],
+                    [
+                        .. fit.Parameters.Select(
+                            (parameter, j) =>
+                                new[] { parameter.Name, Wording.Show(Spread(j), 3), string.Join(" to ", Percentiles(j).Select(end => Wording.Show(end, 4))) }
+                        ),
+                    ]
+                ),
                 Figures = [.. fit.Parameters.Select(DrawSamples).Take(MostCharts)],
             };
         }
@@ -86,25 +151,47 @@ internal sealed class AnalysisOutput(OdeSetup setup, OdeFitResult fit)
 
     private double[] Percentiles(int j) => [Resampling.Quantile(Drawn(j), 0.025), Resampling.Quantile(Drawn(j), 0.975)];
 
-    private double Spread(int j) => Vectors.Distance(Drawn(j), [.. Enumerable.Repeat(Drawn(j).Average(), fit.Samples.Count)]) / Math.Sqrt(fit.Samples.Count - 1);
+    private double Spread(int j) =>
+        Vectors.Distance(Drawn(j), [.. Enumerable.Repeat(Drawn(j).Average(), fit.Samples.Count)]) / Math.Sqrt(fit.Samples.Count - 1);
 
-    private Axis Along(int j, IReadOnlyList<double> values) => new(fit.Parameters[j].Name, setup.System.Unknowns[j].Logarithmic && values.Max() > 10 * values.Min());
+    private Axis Along(int j, IReadOnlyList<double> values) =>
+        new(fit.Parameters[j].Name, setup.System.Unknowns[j].Logarithmic && values.Max() > 10 * values.Min());
 
-    private Chart Draw(ParameterProfile profile, int j) => new($"profile-{fit.Parameters[j].Name}", $"{fit.Parameters[j].Name}: {Word(profile.Verdict)}", Along(j, profile.Values), new Axis("rise of −2 ln L"), [new("", profile.Values, profile.Rises, SeriesStyle.LineAndPoints)])
-    {
-        Guides = [new(ParameterProfile.Threshold, Label: "95%"), new(fit.Estimate[j], Vertical: true, "estimate")],
-    };
+    private Chart Draw(ParameterProfile profile, int j) =>
+        new(
+            $"profile-{fit.Parameters[j].Name}",
+            $"{fit.Parameters[j].Name}: {Word(profile.Verdict)}",
+            Along(j, profile.Values),
+            new Axis("rise of −2 ln L"),
+            [new("", profile.Values, profile.Rises, SeriesStyle.LineAndPoints)]
+        )
+        {
+            Guides = [new(ParameterProfile.Threshold, Label: "95%"), new(fit.Estimate[j], Vertical: true, "estimate")],
+        };
 
-    private Chart DrawSamples(ParameterEstimate parameter, int j) => new($"bootstrap-{parameter.Name}", parameter.Name, Along(j, Drawn(j)), new Axis("samples below, %"), [new("", [.. Drawn(j).Order()], Spacing.Even(0, 100, fit.Samples.Count))])
-    {
-        Guides = [new(parameter.Estimate, Vertical: true, "estimate")],
-    };
+    private Chart DrawSamples(ParameterEstimate parameter, int j) =>
+        new(
+            $"bootstrap-{parameter.Name}",
+            parameter.Name,
+            Along(j, Drawn(j)),
+            new Axis("samples below, %"),
+            [new("", [.. Drawn(j).Order()], Spacing.Even(0, 100, fit.Samples.Count))]
+        )
+        {
+            Guides = [new(parameter.Estimate, Vertical: true, "estimate")],
+        };
 
-    private Chart Draw(Forecast ahead, Observable observable) => new($"forecast-{observable.Name}", $"{observable.Name} {observable.Condition}".Trim(), new Axis(setup.Time.Label), new Axis(observable.Name),
-    [
-        new("new data, 95%", ahead.Times, ahead.DataLow, SeriesStyle.Band) { Upper = ahead.DataHigh, Colour = 1 },
-        new("curve, 95%", ahead.Times, ahead.Low, SeriesStyle.Band) { Upper = ahead.High, Colour = 0 },
-        new("model", ahead.Times, ahead.Best) { Colour = 0 },
-        new("data", observable.Times, observable.Values, SeriesStyle.Points) { Colour = 6 },
-    ]);
+    private Chart Draw(Forecast ahead, Observable observable) =>
+        new(
+            $"forecast-{observable.Name}",
+            $"{observable.Name} {observable.Condition}".Trim(),
+            new Axis(setup.Time.Label),
+            new Axis(observable.Name),
+            [
+                new("new data, 95%", ahead.Times, ahead.DataLow, SeriesStyle.Band) { Upper = ahead.DataHigh, Colour = 1 },
+                new("curve, 95%", ahead.Times, ahead.Low, SeriesStyle.Band) { Upper = ahead.High, Colour = 0 },
+                new("model", ahead.Times, ahead.Best) { Colour = 0 },
+                new("data", observable.Times, observable.Values, SeriesStyle.Points) { Colour = 6 },
+            ]
+        );
 }

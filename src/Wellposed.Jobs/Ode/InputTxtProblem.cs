@@ -12,7 +12,12 @@ internal static class InputTxtProblem
         var model = OdeModel.BuiltIn("tb");
         var root = Entry.NewTable(new Place(input.FileName));
         Override? numbering = overrides.LastOrDefault(change => change.Key == "input.count_from");
-        int first = numbering?.Value switch { null or "1" => 1, "0" => 0, _ => throw new InputException(numbering.Place, "Numbers count from 0 or from 1.") };
+        int first = numbering?.Value switch
+        {
+            null or "1" => 1,
+            "0" => 0,
+            _ => throw new InputException(numbering.Place, "Numbers count from 0 or from 1."),
+        };
         string[] unknowns = Named(InputItem.UnknownNumbers, model.Parameters);
         string[] measured = Named(InputItem.MeasuredNumbers, model.States);
 
@@ -65,11 +70,16 @@ internal static class InputTxtProblem
         return root;
 
         string[] Named(InputItem item, IReadOnlyList<string> names) =>
-        [
-            .. input[item].Select(number => names.ElementAtOrDefault((int)number - first) ?? throw new InputException(
-                input.PlaceOf(item),
-                $"There is no number {number}: they run from {first} to {names.Count - 1 + first}. To count from {1 - first}, add --set input.count_from={1 - first}.")),
-        ];
+            [
+                .. input[item]
+                    .Select(number =>
+                        names.ElementAtOrDefault((int)number - first)
+                        ?? throw new InputException(
+                            input.PlaceOf(item),
+                            $"There is no number {number}: they run from {first} to {names.Count - 1 + first}. To count from {1 - first}, add --set input.count_from={1 - first}."
+                        )
+                    ),
+            ];
 
         void Set(InputItem item, object value, params string[] path)
         {

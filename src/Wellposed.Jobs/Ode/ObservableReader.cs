@@ -33,21 +33,30 @@ internal sealed class ObservableReader(ProblemFile problem, TimeAxis time)
 
     /// <summary>The observables at the times for made data, with stand-in values.</summary>
     public Observable[] Plan() =>
-    [
-        .. Names().SelectMany(name => (TimeList.Read(Options(name)) ?? TimeList.Read(problem["truth"]) ?? TimeList.Read(_data)) is { } times
-            ? (Options(name).Has("condition") || !_data.Has("condition") ? [null] : (string?[])ConditionReader.Measured(problem)).Select(condition => Build(name, condition, times, null, null))
-            : HasMeasurements ? FromTable(name)
-            : throw problem["truth"].Missing("times")),
-    ];
+        [
+            .. Names()
+                .SelectMany(name =>
+                    (TimeList.Read(Options(name)) ?? TimeList.Read(problem["truth"]) ?? TimeList.Read(_data)) is { } times
+                        ? (Options(name).Has("condition") || !_data.Has("condition") ? [null] : (string?[])ConditionReader.Measured(problem)).Select(
+                            condition => Build(name, condition, times, null, null)
+                        )
+                    : HasMeasurements ? FromTable(name)
+                    : throw problem["truth"].Missing("times")
+                ),
+        ];
 
     /// <summary>The column that an observable reads, or its own name if two would clash in one table.</summary>
-    public string ColumnOf(string name) => Names().DistinctBy(other => Options(other).OptionalText("column") ?? other).Count() == Names().Count() ? Options(name).OptionalText("column") ?? name : name;
+    public string ColumnOf(string name) =>
+        Names().DistinctBy(other => Options(other).OptionalText("column") ?? other).Count() == Names().Count()
+            ? Options(name).OptionalText("column") ?? name
+            : name;
 
     public string? UnitOf(string name) => _observe.Has(name) ? Options(name).OptionalText("unit") : null;
 
-    private IEnumerable<string> Names() => _observe.Keys.Any()
-        ? _observe.Keys
-        : throw problem.Top.Error("observe", "Nothing is observed. In [observe], say what each data column measures, as in cases = \"I\".");
+    private IEnumerable<string> Names() =>
+        _observe.Keys.Any()
+            ? _observe.Keys
+            : throw problem.Top.Error("observe", "Nothing is observed. In [observe], say what each data column measures, as in cases = \"I\".");
 
     // The short form, name = "formula", has no options.
     private Section Options(string name) => _observe.Find(name)!.Table is null ? new Section(problem, _observe.KeyOf(name), null, () => []) : _observe[name];
@@ -71,8 +80,13 @@ internal sealed class ObservableReader(ProblemFile problem, TimeAxis time)
         return new Observable(name, FormulaOf(name), times, values ?? Array.ConvertAll(times, _ => 1.0))
         {
             Noise = noise,
-            Sigmas = sigmas ?? (stated is null or string || key != "sigma" ? null : Enumerable.Repeat(options.Number(key, Allowed.Positive), times.Length).ToArray()),
-            Scale = sigmas is not null ? null : stated is Estimate ? NoiseUnknown(name, key, noise, values) : stated is string || key != "sigma" ? options.Formula(key) : null,
+            Sigmas = sigmas
+                ?? (stated is null or string || key != "sigma" ? null : Enumerable.Repeat(options.Number(key, Allowed.Positive), times.Length).ToArray()),
+            Scale =
+                sigmas is not null ? null
+                : stated is Estimate ? NoiseUnknown(name, key, noise, values)
+                : stated is string || key != "sigma" ? options.Formula(key)
+                : null,
             Condition = condition ?? options.OptionalText("condition") ?? "",
             Interval = options.OptionalNumber("interval", Allowed.Positive) ?? 0,
         };
@@ -83,7 +97,10 @@ internal sealed class ObservableReader(ProblemFile problem, TimeAxis time)
     {
         string name = $"{key}_{string.Concat(observable.Select(letter => char.IsLetterOrDigit(letter) ? letter : '_'))}";
         double size = noise is NoiseModel.Normal or NoiseModel.Laplace ? (values is null ? double.NaN : Numerics.Vectors.MaxAbs(values)) : 1;
-        (double min, double max) = key != "sigma" ? (0.01, 1e5) : size > 0 ? (1e-7 * size, 10 * size) : (1e-9, 1e9);
+        (double min, double max) =
+            key != "sigma" ? (0.01, 1e5)
+            : size > 0 ? (1e-7 * size, 10 * size)
+            : (1e-9, 1e9);
         if (!Defined.Contains(name))
         {
             Unknown? other = NoiseUnknowns.GetValueOrDefault(name);
@@ -117,24 +134,39 @@ internal sealed class ObservableReader(ProblemFile problem, TimeAxis time)
         double[] times = time.Read(table, options.Has("time") ? options : _data, further.FirstOrDefault());
         int column = _observe.ColumnNamed(name, options.OptionalText("column") ?? name, table);
         int[] rows = UsableRows(name, table, times, column);
-        int? sigmaColumn = options.Find("sigma")?.Value is string sigma and not Estimate && !Defined.Contains(sigma)
-            ? table.FindColumn(sigma) ?? (Lexer.IsName(sigma) || !sigma.AsSpan().ContainsAny("+*/(^") ? options.ColumnNamed("sigma", sigma, table) : null)
-            : null;
+        int? sigmaColumn =
+            options.Find("sigma")?.Value is string sigma and not Estimate && !Defined.Contains(sigma)
+                ? table.FindColumn(sigma) ?? (Lexer.IsName(sigma) || !sigma.AsSpan().ContainsAny("+*/(^") ? options.ColumnNamed("sigma", sigma, table) : null)
+                : null;
         int? conditions = _data.OptionalText("condition") is { } heading && !options.Has("condition") ? _data.ColumnNamed("condition", heading, table) : null;
-        foreach (IGrouping<string?, int> group in rows.GroupBy(row => conditions is { } at ? table.Text(row, at) : null).OrderBy(group => group.Key, StringComparer.Ordinal))
+        foreach (
+            IGrouping<string?, int> group in rows.GroupBy(row => conditions is { } at ? table.Text(row, at) : null)
+                .OrderBy(group => group.Key, StringComparer.Ordinal)
+        )
         {
             int[] own = [.. group];
             double[] Cells(int of) => Array.ConvertAll(own, row => table.Number(row, of));
             if (group.Key is { } condition && !problem["conditions"].Has(condition))
             {
-                throw new InputException(table.PlaceOf(own[0]), $"the condition '{condition}' is not among [conditions].{Wording.DidYouMean(condition, problem["conditions"].Keys)}");
+                throw new InputException(
+                    table.PlaceOf(own[0]),
+                    $"the condition '{condition}' is not among [conditions].{Wording.DidYouMean(condition, problem["conditions"].Keys)}"
+                );
             }
 
-            Observable observable = Build(name, group.Key, Array.ConvertAll(own, row => times[row]), Cells(column), sigmaColumn is { } index ? Cells(index) : null) with
+            Observable observable = Build(
+                name,
+                group.Key,
+                Array.ConvertAll(own, row => times[row]),
+                Cells(column),
+                sigmaColumn is { } index ? Cells(index) : null
+            ) with
             {
                 // The column of the times is t itself, so a curve can be drawn over it.
                 Formula = FormulaOf(name).With(further.Where(IsTime).ToDictionary(variable => variable, Formula (_) => OdeModel.Time)),
-                Columns = further.Where(variable => !IsTime(variable)).ToDictionary(variable => variable, IReadOnlyList<double> (variable) => Cells(table.Column(variable))),
+                Columns = further
+                    .Where(variable => !IsTime(variable))
+                    .ToDictionary(variable => variable, IReadOnlyList<double> (variable) => Cells(table.Column(variable))),
             };
             try
             {
@@ -157,11 +189,17 @@ internal sealed class ObservableReader(ProblemFile problem, TimeAxis time)
         int[] rows = [.. Enumerable.Range(0, table.RowCount).Where(row => !(times[row] < from || times[row] > to) && !double.IsNaN(table.Number(row, column)))];
         if (rows.Where(row => double.IsNaN(times[row])).ToArray() is [int first, ..] timeless)
         {
-            problem.Warnings.Add($"{table.PlaceOf(first)}: '{name}' has a value but no time, so the row is left out{(timeless.Length > 1 ? $", as are {timeless.Length - 1} more" : "")}.");
+            problem.Warnings.Add(
+                $"{table.PlaceOf(first)}: '{name}' has a value but no time, so the row is left out{(timeless.Length > 1 ? $", as are {timeless.Length - 1} more" : "")}."
+            );
         }
 
         // Sorted, so that the order of the rows cannot change even the rounding.
-        return rows.Where(row => !double.IsNaN(times[row])).OrderBy(row => times[row]).ThenBy(row => table.Number(row, column)).ToArray() is [_, ..] usable ? usable
-            : throw new InputException(new Place(table.FileName), $"There are no usable rows for '{name}': none has both a time{(_data.Has("from") || _data.Has("to") ? " between data.from and data.to" : "")} and a value.");
+        return rows.Where(row => !double.IsNaN(times[row])).OrderBy(row => times[row]).ThenBy(row => table.Number(row, column)).ToArray() is [_, ..] usable
+            ? usable
+            : throw new InputException(
+                new Place(table.FileName),
+                $"There are no usable rows for '{name}': none has both a time{(_data.Has("from") || _data.Has("to") ? " between data.from and data.to" : "")} and a value."
+            );
     }
 }

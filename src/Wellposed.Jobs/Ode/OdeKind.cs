@@ -27,8 +27,14 @@ internal sealed class OdeKind : IKind
         OdeProblem stated = setup.System.Problem;
         List<Fact> facts =
         [
-            new("Model", $"{Wording.Count(stated.Model.States.Count, "state")} ({Wording.List(stated.Model.States)}), starting at {Wording.Show(stated.Start)}"),
-            .. setup.System.Unknowns.Select(unknown => new Fact("Unknown", $"{unknown.Name}, {Wording.Show(unknown.Min)} to {Wording.Show(unknown.Max)}{(unknown.Logarithmic ? ", log scale" : "")}")),
+            new(
+                "Model",
+                $"{Wording.Count(stated.Model.States.Count, "state")} ({Wording.List(stated.Model.States)}), starting at {Wording.Show(stated.Start)}"
+            ),
+            .. setup.System.Unknowns.Select(unknown => new Fact(
+                "Unknown",
+                $"{unknown.Name}, {Wording.Show(unknown.Min)} to {Wording.Show(unknown.Max)}{(unknown.Logarithmic ? ", log scale" : "")}"
+            )),
             .. setup.Data.Tables.Select(table => new Fact("Table", $"{table.FileName}: {table.Description}")),
             .. setup.Observables.Select(observable => new Fact("Observed", Describe(observable, setup))),
             new("Method", OdeReport.DescribeMethod(options)),
@@ -42,14 +48,17 @@ internal sealed class OdeKind : IKind
         return facts;
     }
 
-    public bool Divides(ProblemFile problem) => problem["method"].Choice("name") is "auto" or "multistart" || problem["analysis"].Keys.Any(key => key != "combinations");
+    public bool Divides(ProblemFile problem) =>
+        problem["method"].Choice("name") is "auto" or "multistart" || problem["analysis"].Keys.Any(key => key != "combinations");
 
     public Outcome Run(ProblemFile problem, JobContext context)
     {
         var setup = new OdeSetup(problem, makeData: false);
         OdeFitOptions options = OdeSettings.ReadFit(setup, problem["method"], context);
         bool gnuplot = problem["output"].Flag("gnuplot", false);
-        context.Watch?.Invoke(progress => progress.Estimate.IsEmpty ? [] : new OdeReport(setup, new OdeTables(setup, progress.Estimate.ToArray())).DataAgainstModel().Figures);
+        context.Watch?.Invoke(progress =>
+            progress.Estimate.IsEmpty ? [] : new OdeReport(setup, new OdeTables(setup, progress.Estimate.ToArray())).DataAgainstModel().Figures
+        );
         (OdeFitResult fit, double seconds) = Timed.Run(() => OdeFit.Solve(setup.System, options, context.Progress, context.Cancellation));
         if (fit.Parameters.Count == 0)
         {
@@ -63,7 +72,15 @@ internal sealed class OdeKind : IKind
         return Outcome.Of(fit, seconds, new OdeReport(setup, tables).OfFit(fit, options, analysis.Sections())) with
         {
             Fields = fields,
-            Files = [tables.Fit(fit), tables.Trajectory(), OdeTables.Parameters(fit), .. tables.Simulations(), .. analysis.Files(), .. gnuplot ? GnuplotFiles.Of(fit, setup.Truth) : []],
+            Files =
+            [
+                tables.Fit(fit),
+                tables.Trajectory(),
+                OdeTables.Parameters(fit),
+                .. tables.Simulations(),
+                .. analysis.Files(),
+                .. gnuplot ? GnuplotFiles.Of(fit, setup.Truth) : [],
+            ],
         };
     }
 
@@ -74,11 +91,19 @@ internal sealed class OdeKind : IKind
         {
             ((double likelihood, double squares), double solving) = Timed.Run(() => setup.System.Score(petab.Nominal));
             var nominal = new OdeTables(setup, petab.Nominal);
-            return Outcome.Simulated(solving, new OdeReport(setup, nominal).OfSimulation() with { Summary = $"At the nominal parameters the log-likelihood is {Wording.Show(likelihood, 9)}, and chi2 is {Wording.Show(squares, 9)}." }) with
+            return Outcome.Simulated(
+                solving,
+                new OdeReport(setup, nominal).OfSimulation() with
+                {
+                    Summary = $"At the nominal parameters the log-likelihood is {Wording.Show(likelihood, 9)}, and chi2 is {Wording.Show(squares, 9)}.",
+                }
+            ) with
             {
                 Fields = new JsonObject { ["log_likelihood"] = Json.Number(likelihood), ["chi2"] = Json.Number(squares) },
                 Files = [.. nominal.Simulations(), nominal.Trajectory()],
-                Warnings = double.IsFinite(likelihood) ? [] : ["The likelihood is not finite: a noise level is not above 0, or a logarithm is taken of a value that is not."],
+                Warnings = double.IsFinite(likelihood)
+                    ? []
+                    : ["The likelihood is not finite: a noise level is not above 0, or a logarithm is taken of a value that is not."],
             };
         }
 
@@ -100,8 +125,12 @@ internal sealed class OdeKind : IKind
             ["measurements"] = fit.Residuals.Count,
             ["degrees_of_freedom"] = fit.Uncertainty!.DegreesOfFreedom,
             ["relative_misfit"] = Json.Number(tables.RelativeMisfit),
-            ["correlations"] = Json.Object(fit.Parameters.Select((row, i) =>
-                (row.Name, (JsonNode?)Json.Object(fit.Parameters.Select((column, j) => (column.Name, Json.Number(fit.Uncertainty.Correlation(i, j)))))))),
+            ["correlations"] = Json.Object(
+                fit.Parameters.Select(
+                    (row, i) =>
+                        (row.Name, (JsonNode?)Json.Object(fit.Parameters.Select((column, j) => (column.Name, Json.Number(fit.Uncertainty.Correlation(i, j))))))
+                )
+            ),
             ["evaluations"] = fit.Evaluations,
         };
         if (setup.System.HasNoiseLevel)
@@ -124,12 +153,12 @@ internal sealed class OdeKind : IKind
         return fields;
     }
 
-    private static JsonObject Describe(ParameterEstimate parameter, double? truth) => Json.Object(
-    [
-        ("estimate", Json.Number(parameter.Estimate)),
-        ("standard_error", Json.Number(parameter.StandardError)),
-        ("interval", Json.Numbers([parameter.Low, parameter.High])),
-        ("determination", OdeTables.Word(parameter.Determination)),
-        .. truth is { } value ? [("truth", value)] : Array.Empty<(string, JsonNode?)>(),
-    ]);
+    private static JsonObject Describe(ParameterEstimate parameter, double? truth) =>
+        Json.Object([
+            ("estimate", Json.Number(parameter.Estimate)),
+            ("standard_error", Json.Number(parameter.StandardError)),
+            ("interval", Json.Numbers([parameter.Low, parameter.High])),
+            ("determination", OdeTables.Word(parameter.Determination)),
+            .. truth is { } value ? [("truth", value)] : Array.Empty<(string, JsonNode?)>(),
+        ]);
 }

@@ -14,7 +14,13 @@ internal sealed class OdeReport(OdeSetup setup, OdeTables tables)
 
     public static string DescribeMethod(OdeFitOptions options)
     {
-        string local = options.Local switch { LocalMethod.MinimalError => "minimal-error descent", LocalMethod.Simplex => "the simplex processor", LocalMethod.Orthoplex => "the orthoplex", _ => "Levenberg-Marquardt" };
+        string local = options.Local switch
+        {
+            LocalMethod.MinimalError => "minimal-error descent",
+            LocalMethod.Simplex => "the simplex processor",
+            LocalMethod.Orthoplex => "the orthoplex",
+            _ => "Levenberg-Marquardt",
+        };
         return options.Search switch
         {
             GlobalSearch.MultiStart => $"{local} from up to {Wording.Count(options.MaxStarts, "start")}",
@@ -23,31 +29,48 @@ internal sealed class OdeReport(OdeSetup setup, OdeTables tables)
         };
     }
 
-    public Report OfFit(OdeFitResult fit, OdeFitOptions options, IEnumerable<ReportSection> analysis) => new(Summary(fit))
-    {
-        Facts =
-        [
-            new("RMS miss", Wording.Percent(tables.RelativeMisfit)),
-            setup.System.UsesLikelihood || setup.Petab is not null ? new("Log-likelihood", Wording.Show(fit.LogLikelihood, 8)) : new("Sum of squares", Wording.Show(fit.Value, 7)),
-            new("Measurements", Wording.Show(fit.Residuals.Count, 9)),
-            .. fit.StartValues.Count > 0 ? [new Fact("Starts that agree", $"{fit.AgreeingStarts} of {fit.StartValues.Count}")] : Array.Empty<Fact>(),
-            .. setup.Truth is { } truth ? [new Fact("True relative error", Wording.Show(truth.RelativeError(fit.Estimate), 2))] : Array.Empty<Fact>(),
-        ],
-        Answer = new ReportTable(
-            ["Parameter", "Estimate", "Standard error", fit.Profiles.Count > 0 ? "95% profile interval" : "95% interval", .. setup.Truth is null ? [] : (string[])["Truth"], "Verdict"],
-            [.. fit.Parameters.Select((parameter, j) => Row(parameter, j, fit.Profiles.ElementAtOrDefault(j)))]),
-        Sections =
-        [
-            DataAgainstModel(),
-            .. analysis,
-            new("Residuals") { Figures = [Residuals(fit), .. Correlations(fit)] },
-            new("Convergence") { Paragraphs = [$"Method: {DescribeMethod(options)}. The model was solved {Wording.Count(fit.Evaluations, "time")}."], Figures = [.. Convergence(fit)] },
-            Model(),
-        ],
-    };
+    public Report OfFit(OdeFitResult fit, OdeFitOptions options, IEnumerable<ReportSection> analysis) =>
+        new(Summary(fit))
+        {
+            Facts =
+            [
+                new("RMS miss", Wording.Percent(tables.RelativeMisfit)),
+                setup.System.UsesLikelihood || setup.Petab is not null
+                    ? new("Log-likelihood", Wording.Show(fit.LogLikelihood, 8))
+                    : new("Sum of squares", Wording.Show(fit.Value, 7)),
+                new("Measurements", Wording.Show(fit.Residuals.Count, 9)),
+                .. fit.StartValues.Count > 0 ? [new Fact("Starts that agree", $"{fit.AgreeingStarts} of {fit.StartValues.Count}")] : Array.Empty<Fact>(),
+                .. setup.Truth is { } truth ? [new Fact("True relative error", Wording.Show(truth.RelativeError(fit.Estimate), 2))] : Array.Empty<Fact>(),
+            ],
+            Answer = new ReportTable(
+                [
+                    "Parameter",
+                    "Estimate",
+                    "Standard error",
+                    fit.Profiles.Count > 0 ? "95% profile interval" : "95% interval",
+                    .. setup.Truth is null ? [] : (string[])["Truth"],
+                    "Verdict",
+                ],
+                [.. fit.Parameters.Select((parameter, j) => Row(parameter, j, fit.Profiles.ElementAtOrDefault(j)))]
+            ),
+            Sections =
+            [
+                DataAgainstModel(),
+                .. analysis,
+                new("Residuals") { Figures = [Residuals(fit), .. Correlations(fit)] },
+                new("Convergence")
+                {
+                    Paragraphs = [$"Method: {DescribeMethod(options)}. The model was solved {Wording.Count(fit.Evaluations, "time")}."],
+                    Figures = [.. Convergence(fit)],
+                },
+                Model(),
+            ],
+        };
 
     public Report OfSimulation() =>
-        new($"Made {Wording.Count(setup.System.Measurements.Length, "value")} of {Wording.List(setup.Observables.Select(observable => observable.Name).Distinct())} from the true parameters, in data.csv.")
+        new(
+            $"Made {Wording.Count(setup.System.Measurements.Length, "value")} of {Wording.List(setup.Observables.Select(observable => observable.Name).Distinct())} from the true parameters, in data.csv."
+        )
         {
             Sections = [DataAgainstModel(), Model()],
         };
@@ -72,9 +95,23 @@ internal sealed class OdeReport(OdeSetup setup, OdeTables tables)
         if (fit.StartValues.Count > 1)
         {
             // Rounded, so that the axis does not magnify differences that count as agreement.
-            double[] sorted = [.. fit.StartValues.Order().Select(value => (value <= fit.StartValues.Min() + (1e-4 * Math.Abs(fit.StartValues.Min())) ? fit.StartValues.Min() : value) - (setup.System.UsesLikelihood ? fit.StartValues.Min() - 1 : 0))];
+            double[] sorted =
+            [
+                .. fit
+                    .StartValues.Order()
+                    .Select(value =>
+                        (value <= fit.StartValues.Min() + (1e-4 * Math.Abs(fit.StartValues.Min())) ? fit.StartValues.Min() : value)
+                        - (setup.System.UsesLikelihood ? fit.StartValues.Min() - 1 : 0)
+                    ),
+            ];
             Series points = new("", [.. sorted.Select((_, i) => i + 1.0)], sorted, SeriesStyle.Points);
-            yield return new Chart("starts", "Where each start ended", new Axis("starts, best first"), new Axis(setup.System.UsesLikelihood ? "1 + rise of −2 ln L" : cost, Logarithmic: sorted[0] > 0), [points])
+            yield return new Chart(
+                "starts",
+                "Where each start ended",
+                new Axis("starts, best first"),
+                new Axis(setup.System.UsesLikelihood ? "1 + rise of −2 ln L" : cost, Logarithmic: sorted[0] > 0),
+                [points]
+            )
             {
                 Caption = "A level run on the left means that the best fit was found again and again.",
             };
@@ -83,7 +120,15 @@ internal sealed class OdeReport(OdeSetup setup, OdeTables tables)
 
     private string Summary(OdeFitResult fit)
     {
-        string[] doubtful = [.. fit.Parameters.Where((parameter, j) => fit.Profiles.Count > 0 ? fit.Profiles[j].Verdict != ProfileVerdict.Determined : parameter.Determination != Determination.Determined).Select(parameter => parameter.Name)];
+        string[] doubtful =
+        [
+            .. fit
+                .Parameters.Where(
+                    (parameter, j) =>
+                        fit.Profiles.Count > 0 ? fit.Profiles[j].Verdict != ProfileVerdict.Determined : parameter.Determination != Determination.Determined
+                )
+                .Select(parameter => parameter.Name),
+        ];
         string match = tables.RelativeMisfit < 1e-8 ? "to the accuracy of the computation" : $"to {Wording.Percent(tables.RelativeMisfit)} (RMS)";
         string fitting = $"The model matches the {Wording.Count(fit.Residuals.Count, setup.IsClosedLoop ? "made measurement" : "measurement")} {match}";
         return doubtful.Length > 0 ? $"These data do not determine {Wording.List(doubtful, "or")}. {fitting}."
@@ -92,14 +137,16 @@ internal sealed class OdeReport(OdeSetup setup, OdeTables tables)
     }
 
     private string[] Row(ParameterEstimate parameter, int index, ParameterProfile? profile) =>
-    [
-        parameter.Name,
-        Wording.Show(parameter.Estimate, 7),
-        double.IsFinite(parameter.StandardError) ? Wording.Show(parameter.StandardError, 4) : "–",
-        profile is not null ? $"{End(profile.Low)} to {End(profile.High)}" : double.IsFinite(parameter.StandardError) ? $"{Wording.Show(parameter.Low, 4)} to {Wording.Show(parameter.High, 4)}" : "–",
-        .. setup.Truth is { } truth ? [Wording.Show(truth.Values[index], 7)] : Array.Empty<string>(),
-        profile is not null ? AnalysisOutput.Word(profile.Verdict) : OdeTables.Word(parameter.Determination).Replace('-', ' '),
-    ];
+        [
+            parameter.Name,
+            Wording.Show(parameter.Estimate, 7),
+            double.IsFinite(parameter.StandardError) ? Wording.Show(parameter.StandardError, 4) : "–",
+            profile is not null ? $"{End(profile.Low)} to {End(profile.High)}"
+            : double.IsFinite(parameter.StandardError) ? $"{Wording.Show(parameter.Low, 4)} to {Wording.Show(parameter.High, 4)}"
+            : "–",
+            .. setup.Truth is { } truth ? [Wording.Show(truth.Values[index], 7)] : Array.Empty<string>(),
+            profile is not null ? AnalysisOutput.Word(profile.Verdict) : OdeTables.Word(parameter.Determination).Replace('-', ' '),
+        ];
 
     private static string End(double value) => double.IsNaN(value) ? "open" : Wording.Show(value, 4);
 
@@ -110,11 +157,39 @@ internal sealed class OdeReport(OdeSetup setup, OdeTables tables)
         return new("Data and model")
         {
             Paragraphs = names.Length > MostCharts ? [$"The first {MostCharts} of {names.Length} observables; the tables have them all."] : [],
-            Figures = [.. names.Take(MostCharts).Select(name => new Chart($"fit-{name.Key}", name.Key, _time, new Axis(setup.Data.UnitOf(name.Key) is { } unit ? $"{name.Key}, {unit}" : name.Key), [.. name.SelectMany(IEnumerable<Series> (one, k) =>
+            Figures =
             [
-                new(name.Count() > 1 ? one.Item.Condition : "model", tables.Curves[one.Index].Times, tables.Curves[one.Index].Values, one.Item.Times.Distinct().Count() < one.Item.Times.Count && one.Item.Columns.Count > 0 ? SeriesStyle.Points : SeriesStyle.Line) { Colour = k },
-                new(name.Count() > 1 ? "" : "data", one.Item.Times, one.Item.Values, SeriesStyle.Points) { Colour = name.Count() > 1 ? k : DataColour },
-            ])]))],
+                .. names
+                    .Take(MostCharts)
+                    .Select(name => new Chart(
+                        $"fit-{name.Key}",
+                        name.Key,
+                        _time,
+                        new Axis(setup.Data.UnitOf(name.Key) is { } unit ? $"{name.Key}, {unit}" : name.Key),
+                        [
+                            .. name.SelectMany(
+                                IEnumerable<Series> (one, k) =>
+                                    [
+                                        new(
+                                            name.Count() > 1 ? one.Item.Condition : "model",
+                                            tables.Curves[one.Index].Times,
+                                            tables.Curves[one.Index].Values,
+                                            one.Item.Times.Distinct().Count() < one.Item.Times.Count && one.Item.Columns.Count > 0
+                                                ? SeriesStyle.Points
+                                                : SeriesStyle.Line
+                                        )
+                                        {
+                                            Colour = k,
+                                        },
+                                        new(name.Count() > 1 ? "" : "data", one.Item.Times, one.Item.Values, SeriesStyle.Points)
+                                        {
+                                            Colour = name.Count() > 1 ? k : DataColour,
+                                        },
+                                    ]
+                            ),
+                        ]
+                    )),
+            ],
         };
     }
 
@@ -122,23 +197,30 @@ internal sealed class OdeReport(OdeSetup setup, OdeTables tables)
     {
         ILookup<string, Measurement> byObservable = setup.System.Measurements.ToLookup(measurement => setup.Observables[measurement.Observable].Name);
         string[] forms = [.. setup.Observables.Select(Form).Distinct()];
-        IEnumerable<Series> series = setup.Observables.Select(observable => observable.Name).Distinct().Select(name => new Series(
-            byObservable.Count > 1 ? name : "",
-            [.. byObservable[name].Select(measurement => measurement.Time)],
-            [.. byObservable[name].Select(measurement => fit.Residuals[measurement.Row])],
-            SeriesStyle.Points));
+        IEnumerable<Series> series = setup
+            .Observables.Select(observable => observable.Name)
+            .Distinct()
+            .Select(name => new Series(
+                byObservable.Count > 1 ? name : "",
+                [.. byObservable[name].Select(measurement => measurement.Time)],
+                [.. byObservable[name].Select(measurement => fit.Residuals[measurement.Row])],
+                SeriesStyle.Points
+            ));
         return new Chart("residuals", "Residuals", _time, new Axis(forms is [var only] ? only : "weighted residual"), [.. series])
         {
             Guides = [new Guide(0)],
             Caption = "They should scatter evenly around 0. A pattern means that the model misses something.",
         };
 
-        static string Form(Observable observable) => observable.HasNoiseLevel ? "residual / sigma" : observable.Noise switch
-        {
-            NoiseModel.Relative => "(model − data) / data",
-            NoiseModel.LogNormal => "ln(model / data)",
-            _ => "model − data",
-        };
+        static string Form(Observable observable) =>
+            observable.HasNoiseLevel
+                ? "residual / sigma"
+                : observable.Noise switch
+                {
+                    NoiseModel.Relative => "(model − data) / data",
+                    NoiseModel.LogNormal => "ln(model / data)",
+                    _ => "model − data",
+                };
     }
 
     private ReportSection Model()
@@ -146,7 +228,13 @@ internal sealed class OdeReport(OdeSetup setup, OdeTables tables)
         Dictionary<string, double[]> states = setup.System.Problem.Model.States.Zip(tables.FirstStates).Where(state => state.Second is not []).ToDictionary();
         double[] peaks = [.. states.Values.Select(values => values.Max())];
         bool spread = peaks.Length > 0 && peaks.Max() > 100 * peaks.Min() && states.Values.All(values => values.Min() >= 0);
-        var chart = new Chart("states", setup.System.Experiments[0].Name is [_, ..] first ? $"All states in {first}" : "All states", _time, new Axis("value", spread), [.. states.Take(MostCharts).Select(state => new Series(state.Key, tables.Times[..state.Value.Length], state.Value))]);
+        var chart = new Chart(
+            "states",
+            setup.System.Experiments[0].Name is [_, ..] first ? $"All states in {first}" : "All states",
+            _time,
+            new Axis("value", spread),
+            [.. states.Take(MostCharts).Select(state => new Series(state.Key, tables.Times[..state.Value.Length], state.Value))]
+        );
         return new ReportSection("Model") { Figures = states.Count > 0 ? [chart] : [], Listing = setup.System.Problem.Model.Text.Trim() };
     }
 }

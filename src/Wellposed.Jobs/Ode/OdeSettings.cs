@@ -24,7 +24,10 @@ internal static class OdeSettings
         .. ConditionReader.Settings,
         new("observe.*", "The formula that the data column of this name measures."),
         new("observe.*.value", "The formula that is measured."),
-        new("observe.*.noise", "How the measurements scatter.") { Choices = ["normal", "relative", "lognormal", "poisson", "negative-binomial", "laplace", "log-laplace"] },
+        new("observe.*.noise", "How the measurements scatter.")
+        {
+            Choices = ["normal", "relative", "lognormal", "poisson", "negative-binomial", "laplace", "log-laplace"],
+        },
         new("observe.*.sigma", "The noise's standard deviation: a number, a column, a formula of parameters, or \"estimate\"."),
         new("observe.*.dispersion", "The k of negative-binomial noise, whose variance is m + m²/k; estimated by default."),
         new("observe.*.interval", "Each value is the formula's integral over this much time before its own."),
@@ -45,7 +48,10 @@ internal static class OdeSettings
         .. DataTables.Settings("data"),
         new("truth.parameters.*", "The true value of an unknown; by default the model's own."),
         .. TimeList.Settings("truth.times", "The times at which data are made."),
-        new("truth.noise", "The standard deviation of the noise added, in each observable's noise model; or a share of each value, \"2%\".") { Knob = new(1e-4, 1, Logarithmic: true) { Needs = "truth." } },
+        new("truth.noise", "The standard deviation of the noise added, in each observable's noise model; or a share of each value, \"2%\".")
+        {
+            Knob = new(1e-4, 1, Logarithmic: true) { Needs = "truth." },
+        },
         new("truth.seed", "The seed of that noise."),
         new("method.name", "The global search; \"auto\" is a multi-start.") { Choices = ["auto", "multistart", "annealing", "local"], Knob = Knob.Choice },
         new("method.local", "The descent.") { Choices = ["levenberg-marquardt", "minimal-error", "simplex", "orthoplex"], Knob = Knob.Choice },
@@ -57,7 +63,10 @@ internal static class OdeSettings
         new("method.max_temperature", "The first temperature of annealing."),
         new("method.min_temperature", "Its last temperature."),
         new("method.annealing_steps", "Its number of steps."),
-        new("method.integrator", "Adaptive steps that turn stiff when they must, RK4 at a fixed step, or one adaptive method throughout.") { Choices = ["auto", "rk4", "explicit", "stiff"] },
+        new("method.integrator", "Adaptive steps that turn stiff when they must, RK4 at a fixed step, or one adaptive method throughout.")
+        {
+            Choices = ["auto", "rk4", "explicit", "stiff"],
+        },
         new("method.tolerance", "The relative error allowed in an adaptive step."),
         new("method.step", "The step of RK4."),
         new("method.max_steps", "The most adaptive steps in one solve."),
@@ -77,7 +86,11 @@ internal static class OdeSettings
         WarnUnless(fixedStep, method, "integrator = \"rk4\"", "step");
         WarnUnless(!fixedStep, method, "integrator = \"auto\"", "tolerance", "max_steps");
         return fixedStep
-            ? usual with { Method = IntegratorMethod.Rk4, Step = method.Number("step", usual.Step, Allowed.Positive) }
+            ? usual with
+            {
+                Method = IntegratorMethod.Rk4,
+                Step = method.Number("step", usual.Step, Allowed.Positive),
+            }
             : usual with
             {
                 Method = method.Choice<IntegratorMethod>("integrator"),
@@ -92,7 +105,12 @@ internal static class OdeSettings
         double? until = setup.Time.TimeAt(analysis, "forecast");
         var usual = new OdeFitOptions
         {
-            Search = method.Choice("name") switch { "annealing" => GlobalSearch.Annealing, "local" => GlobalSearch.None, _ => GlobalSearch.MultiStart },
+            Search = method.Choice("name") switch
+            {
+                "annealing" => GlobalSearch.Annealing,
+                "local" => GlobalSearch.None,
+                _ => GlobalSearch.MultiStart,
+            },
             Local = method.Choice<LocalMethod>("local"),
             Seed = method.Seed(),
             MaxIterations = (long?)method.OptionalNumber("max_iterations", Allowed.Whole(1, 1L << 40)),
@@ -100,12 +118,21 @@ internal static class OdeSettings
             Threads = context.Threads,
             Runner = context.Runner,
             Profiles = analysis.OptionalFlag("profiles") ?? false,
-            Bootstrap = analysis.Find("bootstrap")?.Value is bool wanted ? (wanted ? 200 : 0) : (int)(analysis.OptionalNumber("bootstrap", Allowed.Whole(0, 1_000_000)) ?? 0),
+            Bootstrap = analysis.Find("bootstrap")?.Value is bool wanted
+                ? (wanted ? 200 : 0)
+                : (int)(analysis.OptionalNumber("bootstrap", Allowed.Whole(0, 1_000_000)) ?? 0),
             ForecastUntil = until <= setup.System.Problem.Start ? throw analysis.Wrong("forecast", "a time after the start") : until,
         };
 
         // An input.txt must state its temperatures, whatever the method.
-        WarnUnless(usual.Search == GlobalSearch.Annealing || method.Problem["input"].Exists, method, "name = \"annealing\"", "max_temperature", "min_temperature", "annealing_steps");
+        WarnUnless(
+            usual.Search == GlobalSearch.Annealing || method.Problem["input"].Exists,
+            method,
+            "name = \"annealing\"",
+            "max_temperature",
+            "min_temperature",
+            "annealing_steps"
+        );
         WarnUnless(usual.Search == GlobalSearch.MultiStart, method, "name = \"multistart\"", "starts", "agreement");
         return usual.Search switch
         {
@@ -120,12 +147,15 @@ internal static class OdeSettings
     }
 
     private static void WarnUnless(bool used, Section method, string condition, params string[] names) =>
-        method.Problem.Warnings.AddRange(names.Where(name => !used && method.Has(name)).Select(name => $"{method.KeyOf(name)} is ignored: it applies only with method.{condition}."));
+        method.Problem.Warnings.AddRange(
+            names.Where(name => !used && method.Has(name)).Select(name => $"{method.KeyOf(name)} is ignored: it applies only with method.{condition}.")
+        );
 
-    private static AnnealingOptions ReadAnnealing(Section method, AnnealingOptions usual) => new()
-    {
-        MaxTemperature = method.Number("max_temperature", usual.MaxTemperature, Allowed.Positive),
-        MinTemperature = method.Number("min_temperature", usual.MinTemperature, Allowed.Positive),
-        Steps = method.Whole("annealing_steps", usual.Steps, 1, 1_000_000_000),
-    };
+    private static AnnealingOptions ReadAnnealing(Section method, AnnealingOptions usual) =>
+        new()
+        {
+            MaxTemperature = method.Number("max_temperature", usual.MaxTemperature, Allowed.Positive),
+            MinTemperature = method.Number("min_temperature", usual.MinTemperature, Allowed.Positive),
+            Steps = method.Whole("annealing_steps", usual.Steps, 1, 1_000_000_000),
+        };
 }

@@ -75,7 +75,12 @@ internal sealed class OdeSetup
         Condition[] conditions = ConditionReader.Read(_top.Problem, Time.Start);
         Parameter[] parameters = [.. _top["parameters"].Keys.Select(ReadParameter)];
         Time.IsCurve = model.States.Count == 0;
-        Data.Defined.UnionWith([.. model.States, .. model.Definitions.Select(line => line.Name.Text), .. parameters.Select(parameter => parameter.Name), .. conditions.SelectMany(condition => condition.Parameters.Keys)]);
+        Data.Defined.UnionWith([
+            .. model.States,
+            .. model.Definitions.Select(line => line.Name.Text),
+            .. parameters.Select(parameter => parameter.Name),
+            .. conditions.SelectMany(condition => condition.Parameters.Keys),
+        ]);
         Data.Model = model;
         Observable[] observables = IsClosedLoop ? Data.Plan() : Data.Read();
         return new OdeProblem(model)
@@ -116,16 +121,24 @@ internal sealed class OdeSetup
         Section parameters = _top["parameters"];
         if (parameters.Find(name)!.Table is null)
         {
-            return parameters.Find(name)!.Items is null ? new Known(name, parameters.Formula(name)) : throw parameters.Wrong(name, "a number, a formula, or a range such as { min = 0, max = 1 }");
+            return parameters.Find(name)!.Items is null
+                ? new Known(name, parameters.Formula(name))
+                : throw parameters.Wrong(name, "a number, a formula, or a range such as { min = 0, max = 1 }");
         }
 
         Section range = parameters[name];
-        return new Unknown(name, range.OptionalNumber("min", Allowed.Bound) ?? double.NegativeInfinity, range.OptionalNumber("max", Allowed.Bound) ?? double.PositiveInfinity)
+        return new Unknown(
+            name,
+            range.OptionalNumber("min", Allowed.Bound) ?? double.NegativeInfinity,
+            range.OptionalNumber("max", Allowed.Bound) ?? double.PositiveInfinity
+        )
         {
             Start = range.OptionalNumber("start"),
             Logarithmic = range.Choice("scale") == "log",
-            Prior = !range.Has("prior") ? null
-                : range["prior"].Has("median") ? new Prior(Math.Log(range["prior"].Number("median", Allowed.Positive)), range["prior"].Number("sd", Allowed.Positive), Logarithmic: true)
+            Prior =
+                !range.Has("prior") ? null
+                : range["prior"].Has("median")
+                    ? new Prior(Math.Log(range["prior"].Number("median", Allowed.Positive)), range["prior"].Number("sd", Allowed.Positive), Logarithmic: true)
                 : new Prior(range["prior"].Number("mean"), range["prior"].Number("sd", Allowed.Positive)),
         };
     }
@@ -136,7 +149,9 @@ internal sealed class OdeSetup
         double first = System.Measurements.Length > 0 ? System.Measurements[0].Time : 0;
         if (Petab is null && !_top.Has("start") && System.Problem.Model.States.Count > 0 && System.LastTime > first && first > 5 * (System.LastTime - first))
         {
-            _top.Problem.Warnings.Add($"The data begin at {Wording.Show(first)}, but the initial values hold at 0. If they belong to the data's beginning, set start = {Wording.Show(first)}.");
+            _top.Problem.Warnings.Add(
+                $"The data begin at {Wording.Show(first)}, but the initial values hold at 0. If they belong to the data's beginning, set start = {Wording.Show(first)}."
+            );
         }
     }
 }

@@ -21,31 +21,71 @@ internal sealed class OdeTables(OdeSetup setup, double[] unknowns)
     public (IReadOnlyList<double> Times, double[] Values)[] Curves => field ??= DrawCurves();
 
     /// <summary>The states of the first condition.</summary>
-    public double[][] FirstStates => setup.System.StatesAt(unknowns, [.. Times.Where(time => time <= setup.System.Experiments[0].LastTime)], setup.System.Experiments[0]);
+    public double[][] FirstStates =>
+        setup.System.StatesAt(unknowns, [.. Times.Where(time => time <= setup.System.Experiments[0].LastTime)], setup.System.Experiments[0]);
 
     /// <summary>The RMS miss as a share: of each value under relative and log-normal noise, else of the observable's RMS.</summary>
     public double RelativeMisfit =>
-        Math.Sqrt(setup.Observables.Select((observable, k) => observable.Times.Count * Math.Pow(MisfitOf(k), 2)).Where(double.IsFinite).Sum() / setup.System.Measurements.Length);
+        Math.Sqrt(
+            setup.Observables.Select((observable, k) => observable.Times.Count * Math.Pow(MisfitOf(k), 2)).Where(double.IsFinite).Sum()
+                / setup.System.Measurements.Length
+        );
 
-    public static string Word(Determination determination) => determination switch
-    {
-        Determination.Determined => "determined",
-        Determination.NotDetermined => "not-determined",
-        Determination.OnBound => "on-bound",
-        _ => "no-effect",
-    };
+    public static string Word(Determination determination) =>
+        determination switch
+        {
+            Determination.Determined => "determined",
+            Determination.NotDetermined => "not-determined",
+            Determination.OnBound => "on-bound",
+            _ => "no-effect",
+        };
 
-    public static OutputFile Parameters(OdeFitResult fit) => OutputFile.Rows("parameters.csv", ["parameter", "estimate", "standard_error", "low", "high", "determination"], fit.Parameters.Select(IEnumerable<object> (parameter) =>
-        [parameter.Name, .. ((double[])[parameter.Estimate, parameter.StandardError, parameter.Low, parameter.High]).Select(value => (object)(double.IsFinite(value) ? value : double.NaN)), Word(parameter.Determination)]));
+    public static OutputFile Parameters(OdeFitResult fit) =>
+        OutputFile.Rows(
+            "parameters.csv",
+            ["parameter", "estimate", "standard_error", "low", "high", "determination"],
+            fit.Parameters.Select(
+                IEnumerable<object> (parameter) =>
+                    [
+                        parameter.Name,
+                        .. ((double[])[parameter.Estimate, parameter.StandardError, parameter.Low, parameter.High]).Select(value =>
+                            (object)(double.IsFinite(value) ? value : double.NaN)
+                        ),
+                        Word(parameter.Determination),
+                    ]
+            )
+        );
 
     public double MisfitOf(int observable)
     {
-        Observable plain = setup.Observables[observable] with { Sigmas = null, Scale = null, Noise = setup.Observables[observable].IsCount ? NoiseModel.Normal : setup.Observables[observable].Noise };
-        return Vectors.Norm([.. Predicted[observable].Select((model, i) => plain.Compare(i, model).Residual)]) / Vectors.Norm([.. plain.Values.Select((_, i) => plain.Size(i))]);
+        Observable plain = setup.Observables[observable] with
+        {
+            Sigmas = null,
+            Scale = null,
+            Noise = setup.Observables[observable].IsCount ? NoiseModel.Normal : setup.Observables[observable].Noise,
+        };
+        return Vectors.Norm([.. Predicted[observable].Select((model, i) => plain.Compare(i, model).Residual)])
+            / Vectors.Norm([.. plain.Values.Select((_, i) => plain.Size(i))]);
     }
 
-    public OutputFile Fit(OdeFitResult fit) => OutputFile.Rows("fit.csv", ["time", "observable", "data", "model", "residual", .. IfConditions("condition")], setup.System.Measurements.OrderBy(one => one.Row).Select(IEnumerable<object> (one) =>
-        [one.Time, setup.Observables[one.Observable].Name, setup.Observables[one.Observable].Values[one.Index], Predicted[one.Observable][one.Index], fit.Residuals[one.Row], .. IfConditions(setup.Observables[one.Observable].Condition)]));
+    public OutputFile Fit(OdeFitResult fit) =>
+        OutputFile.Rows(
+            "fit.csv",
+            ["time", "observable", "data", "model", "residual", .. IfConditions("condition")],
+            setup
+                .System.Measurements.OrderBy(one => one.Row)
+                .Select(
+                    IEnumerable<object> (one) =>
+                        [
+                            one.Time,
+                            setup.Observables[one.Observable].Name,
+                            setup.Observables[one.Observable].Values[one.Index],
+                            Predicted[one.Observable][one.Index],
+                            fit.Residuals[one.Row],
+                            .. IfConditions(setup.Observables[one.Observable].Condition),
+                        ]
+                )
+        );
 
     public OutputFile Trajectory() => StatesFile("trajectory.csv", Times);
 
@@ -57,16 +97,34 @@ internal sealed class OdeTables(OdeSetup setup, double[] unknowns)
     {
         string[] names = [.. setup.Observables.Select(observable => observable.Name).Distinct()];
         string[] further = [.. setup.Observables.SelectMany(observable => observable.Columns.Keys).Distinct().Where(name => !setup.Time.IsColumn(name))];
-        var rows = setup.Observables
-            .SelectMany(observable => observable.Times.Index().GroupBy(entry => entry.Item).SelectMany(same => same.Select((entry, replicate) => (Key: (observable.Condition, Time: same.Key, replicate), observable, entry.Index))))
-            .GroupBy(cell => cell.Key).OrderBy(row => row.Key.Condition, StringComparer.Ordinal).ThenBy(row => row.Key.Time);
-        return OutputFile.Rows("data.csv", [setup.Time.Column, .. IfConditions(setup.ConditionColumn), .. further, .. names.Select(setup.Data.ColumnOf)], rows.Select(IEnumerable<object> (row) =>
-        [
-            (object?)setup.Time.DateText(row.Key.Time) ?? row.Key.Time,
-            .. IfConditions(row.Key.Condition),
-            .. further.Select(name => (object)(row.Select(cell => cell.observable.Columns.GetValueOrDefault(name)?[cell.Index]).Max() ?? double.NaN)),
-            .. names.Select(name => (object)row.Where(cell => cell.observable.Name == name).Select(cell => cell.observable.Values[cell.Index]).FirstOrDefault(double.NaN)),
-        ]));
+        var rows = setup
+            .Observables.SelectMany(observable =>
+                observable
+                    .Times.Index()
+                    .GroupBy(entry => entry.Item)
+                    .SelectMany(same => same.Select((entry, replicate) => (Key: (observable.Condition, Time: same.Key, replicate), observable, entry.Index)))
+            )
+            .GroupBy(cell => cell.Key)
+            .OrderBy(row => row.Key.Condition, StringComparer.Ordinal)
+            .ThenBy(row => row.Key.Time);
+        return OutputFile.Rows(
+            "data.csv",
+            [setup.Time.Column, .. IfConditions(setup.ConditionColumn), .. further, .. names.Select(setup.Data.ColumnOf)],
+            rows.Select(
+                IEnumerable<object> (row) =>
+                    [
+                        (object?)setup.Time.DateText(row.Key.Time) ?? row.Key.Time,
+                        .. IfConditions(row.Key.Condition),
+                        .. further.Select(name =>
+                            (object)(row.Select(cell => cell.observable.Columns.GetValueOrDefault(name)?[cell.Index]).Max() ?? double.NaN)
+                        ),
+                        .. names.Select(name =>
+                            (object)
+                                row.Where(cell => cell.observable.Name == name).Select(cell => cell.observable.Values[cell.Index]).FirstOrDefault(double.NaN)
+                        ),
+                    ]
+            )
+        );
     }
 
     /// <summary>For a PEtab problem, its measurement table with the model's values in place of the measured ones.</summary>
@@ -79,15 +137,41 @@ internal sealed class OdeTables(OdeSetup setup, double[] unknowns)
 
         var values = petab.Groups.Zip(Predicted).SelectMany(group => group.First.Zip(group.Second)).ToDictionary();
         string[] columns = [.. petab.Measurements.SelectMany(row => row.Table.Columns).Distinct()];
-        IEnumerable<IEnumerable<string>> lines = petab.Measurements.Select(row => columns.Select(column => column == "measurement" ? values[row].ToString(System.Globalization.CultureInfo.InvariantCulture) : row[column].ReplaceLineEndings(" ").Replace('\t', ' ')));
-        return [OutputFile.Text("simulations.tsv", string.Concat(lines.Prepend(columns.Select(column => column == "measurement" ? "simulation" : column)).Select(cells => string.Join('\t', cells) + '\n')))];
+        IEnumerable<IEnumerable<string>> lines = petab.Measurements.Select(row =>
+            columns.Select(column =>
+                column == "measurement"
+                    ? values[row].ToString(System.Globalization.CultureInfo.InvariantCulture)
+                    : row[column].ReplaceLineEndings(" ").Replace('\t', ' ')
+            )
+        );
+        return
+        [
+            OutputFile.Text(
+                "simulations.tsv",
+                string.Concat(
+                    lines.Prepend(columns.Select(column => column == "measurement" ? "simulation" : column)).Select(cells => string.Join('\t', cells) + '\n')
+                )
+            ),
+        ];
     }
 
     private (IReadOnlyList<double>, double[])[] DrawCurves()
     {
         OdeSystem system = setup.System;
-        Observable[] dense = [.. system.Problem.Observables.Select(observable => observable.Columns.Count > 0 ? observable : observable.At(Spacing.Even(
-            system.Problem.Start + observable.Interval, Array.Find(system.Experiments, experiment => experiment.Name == observable.Condition)!.LastTime ?? system.Problem.Start, system.Problem.Observables.Count > 50 ? 81 : CurvePoints)))];
+        Observable[] dense =
+        [
+            .. system.Problem.Observables.Select(observable =>
+                observable.Columns.Count > 0
+                    ? observable
+                    : observable.At(
+                        Spacing.Even(
+                            system.Problem.Start + observable.Interval,
+                            Array.Find(system.Experiments, experiment => experiment.Name == observable.Condition)!.LastTime ?? system.Problem.Start,
+                            system.Problem.Observables.Count > 50 ? 81 : CurvePoints
+                        )
+                    )
+            ),
+        ];
         return [.. dense.Zip(system.WithData(dense).Predict(unknowns), (observable, values) => (observable.Times, values))];
     }
 
@@ -96,11 +180,17 @@ internal sealed class OdeTables(OdeSetup setup, double[] unknowns)
     private OutputFile StatesFile(string name, IReadOnlyList<double> times)
     {
         IReadOnlyList<string> states = setup.System.Problem.Model.States;
-        return OutputFile.Rows(name, ["t", .. states, .. IfConditions("condition")], [.. setup.System.Experiments.SelectMany(experiment =>
-        {
-            double[] own = [.. times.Where(time => time <= (experiment.LastTime ?? setup.System.Problem.Start))];
-            double[][] course = setup.System.StatesAt(unknowns, own, experiment);
-            return own.Select(IEnumerable<object> (time, k) => [time, .. course.Select(values => (object)values[k]), .. IfConditions(experiment.Name)]);
-        })]);
+        return OutputFile.Rows(
+            name,
+            ["t", .. states, .. IfConditions("condition")],
+            [
+                .. setup.System.Experiments.SelectMany(experiment =>
+                {
+                    double[] own = [.. times.Where(time => time <= (experiment.LastTime ?? setup.System.Problem.Start))];
+                    double[][] course = setup.System.StatesAt(unknowns, own, experiment);
+                    return own.Select(IEnumerable<object> (time, k) => [time, .. course.Select(values => (object)values[k]), .. IfConditions(experiment.Name)]);
+                }),
+            ]
+        );
     }
 }

@@ -16,7 +16,10 @@ internal sealed class OdeTruth
         string[] names = [.. system.Unknowns.Select(unknown => unknown.Name)];
         if (given.Keys.FirstOrDefault(name => !names.Contains(name)) is { } stranger)
         {
-            throw given.Error(stranger, $"'{stranger}' is not estimated, so it has no true value apart from its own.{Wording.DidYouMean(stranger, names)} The unknowns are {Wording.List(names)}.");
+            throw given.Error(
+                stranger,
+                $"'{stranger}' is not estimated, so it has no true value apart from its own.{Wording.DidYouMean(stranger, names)} The unknowns are {Wording.List(names)}."
+            );
         }
 
         Values = [.. system.Unknowns.Select(unknown => given.OptionalNumber(unknown.Name) ?? given.Resolve(unknown.Name, Fallback(unknown)))];
@@ -25,8 +28,10 @@ internal sealed class OdeTruth
             truth.Problem.Warnings.Add($"The true {unknown.Name}, {Wording.Show(value)}, lies outside its range, so no fit can recover it.");
         }
 
-        double Fallback(Unknown unknown) => system.Problem.Model.Defaults.TryGetValue(unknown.Name, out double value) ? value
-            : throw given.Error(unknown.Name, $"The true value of '{unknown.Name}' is missing; give it in [truth.parameters].");
+        double Fallback(Unknown unknown) =>
+            system.Problem.Model.Defaults.TryGetValue(unknown.Name, out double value)
+                ? value
+                : throw given.Error(unknown.Name, $"The true value of '{unknown.Name}' is missing; give it in [truth.parameters].");
     }
 
     public double[] Values { get; }
@@ -42,9 +47,28 @@ internal sealed class OdeTruth
         Observable[] own = planned.Draw(planned.PredictRows(Values), 1, new SeededRandom(_section.Seed(_section.Problem["method"].Seed()), stream: 2));
 
         // Counts and estimated noise bring their own level.
-        return [.. planned.Problem.Observables.Zip(planned.Predict(Values), own).Select(one => one.First.IsCount || (one.First.Scale is not null && noise.Amount == 0) ? one.Third : one.First with
-        {
-            Values = [.. one.Second.Select(value => Likelihood.Draw(one.First.Noise, value, one.First.Noise is NoiseModel.Normal or NoiseModel.Laplace ? noise.Of(value) : noise.Amount, random))],
-        })];
+        return
+        [
+            .. planned
+                .Problem.Observables.Zip(planned.Predict(Values), own)
+                .Select(one =>
+                    one.First.IsCount || (one.First.Scale is not null && noise.Amount == 0)
+                        ? one.Third
+                        : one.First with
+                        {
+                            Values =
+                            [
+                                .. one.Second.Select(value =>
+                                    Likelihood.Draw(
+                                        one.First.Noise,
+                                        value,
+                                        one.First.Noise is NoiseModel.Normal or NoiseModel.Laplace ? noise.Of(value) : noise.Amount,
+                                        random
+                                    )
+                                ),
+                            ],
+                        }
+                ),
+        ];
     }
 }

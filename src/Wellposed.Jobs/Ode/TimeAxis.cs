@@ -34,21 +34,30 @@ internal sealed class TimeAxis
     /// <summary>The name of the time column, for tables that we write.</summary>
     public string Column { get; private set; }
 
-    public string Label => _dated ? $"{Unit}s since {_origin:yyyy-MM-dd}" : _unit is null || Column.StartsWith(Unit, StringComparison.OrdinalIgnoreCase) ? Column : $"{Column}, {Unit}s";
+    public string Label =>
+        _dated ? $"{Unit}s since {_origin:yyyy-MM-dd}"
+        : _unit is null || Column.StartsWith(Unit, StringComparison.OrdinalIgnoreCase) ? Column
+        : $"{Column}, {Unit}s";
 
     private string Unit => (_unit ?? "day").TrimEnd('s');
 
     /// <summary>Each row's time; NaN where it is missing.</summary>
     public double[] Read(Table table, Section owner, string? usedColumn)
     {
-        int column = owner.OptionalText("time") is { } name ? owner.ColumnNamed("time", name, table)
+        int column =
+            owner.OptionalText("time") is { } name ? owner.ColumnNamed("time", name, table)
             : UsualColumns.Select(table.FindColumn).OfType<int>().ToArray() is [int only] ? only
             : IsCurve && usedColumn is not null ? table.Column(usedColumn)
-            : throw _data.Error("time", $"Say which column of {table.FileName} holds the times, as in time = \"{table.Columns[0]}\". Its columns are {Wording.List(table.Columns)}.");
+            : throw _data.Error(
+                "time",
+                $"Say which column of {table.FileName} holds the times, as in time = \"{table.Columns[0]}\". Its columns are {Wording.List(table.Columns)}."
+            );
         Column = _data.Has("time") ? Column : _data.Resolve("time", table.Columns[column]);
         if (!table.HoldsDates(column))
         {
-            return _origin is null || _dated ? table.Numbers(column) : throw owner.Error("time", $"start is a date, but the column '{table.Columns[column]}' holds no dates.");
+            return _origin is null || _dated
+                ? table.Numbers(column)
+                : throw owner.Error("time", $"start is a date, but the column '{table.Columns[column]}' holds no dates.");
         }
 
         DateTime?[] dates = table.Dates(column);
@@ -59,7 +68,8 @@ internal sealed class TimeAxis
     public bool IsColumn(string name) => name.Equals(Column, StringComparison.OrdinalIgnoreCase);
 
     /// <summary>A time in a key, as a number or a date.</summary>
-    public double? TimeAt(Section section, string name) => _origin is not null && AsDate(section, name) is { } date ? Elapsed(date) : section.OptionalNumber(name);
+    public double? TimeAt(Section section, string name) =>
+        _origin is not null && AsDate(section, name) is { } date ? Elapsed(date) : section.OptionalNumber(name);
 
     /// <summary>A time as a date, to the millisecond, if <c>start</c> is one: tables must then hold dates.</summary>
     public string? DateText(double time)
@@ -77,17 +87,19 @@ internal sealed class TimeAxis
             (low, high) = Elapsed(At(middle).AddMicroseconds(500)) < time ? (middle + 1, high) : (low, middle);
         }
 
-        return At(low).ToString(At(low).TimeOfDay == TimeSpan.Zero ? "yyyy-MM-dd" : "yyyy-MM-dd HH:mm:ss.FFF", System.Globalization.CultureInfo.InvariantCulture);
+        return At(low)
+            .ToString(At(low).TimeOfDay == TimeSpan.Zero ? "yyyy-MM-dd" : "yyyy-MM-dd HH:mm:ss.FFF", System.Globalization.CultureInfo.InvariantCulture);
 
         static DateTime At(long milliseconds) => new(milliseconds * TimeSpan.TicksPerMillisecond);
     }
 
-    private static DateTime? AsDate(Section section, string name) => section.Find(name)?.Value switch
-    {
-        DateTime date => date,
-        string text when DateTime.TryParseExact(text, "yyyy-MM-dd", System.Globalization.CultureInfo.InvariantCulture, default, out DateTime date) => date,
-        _ => null,
-    };
+    private static DateTime? AsDate(Section section, string name) =>
+        section.Find(name)?.Value switch
+        {
+            DateTime date => date,
+            string text when DateTime.TryParseExact(text, "yyyy-MM-dd", System.Globalization.CultureInfo.InvariantCulture, default, out DateTime date) => date,
+            _ => null,
+        };
 
     private double Elapsed(DateTime date)
     {
@@ -105,6 +117,7 @@ internal sealed class TimeAxis
         };
 
         // By the calendar, so that monthly and yearly data fall on whole numbers.
-        static double Months(DateTime day) => (12.0 * day.Year) + day.Month + ((day.Day - 1 + day.TimeOfDay.TotalDays) / DateTime.DaysInMonth(day.Year, day.Month));
+        static double Months(DateTime day) =>
+            (12.0 * day.Year) + day.Month + ((day.Day - 1 + day.TimeOfDay.TotalDays) / DateTime.DaysInMonth(day.Year, day.Month));
     }
 }

@@ -9,13 +9,13 @@ internal static class TimeList
     private const int MostTimes = 1_000_000;
 
     public static IEnumerable<Setting> Settings(string key, string help) =>
-    [
-        new(key, help + " A list, or a table of from, to and step or count."),
-        new($"{key}.from", "The first time."),
-        new($"{key}.to", "The last time."),
-        new($"{key}.step", "The interval."),
-        new($"{key}.count", "The number of times."),
-    ];
+        [
+            new(key, help + " A list, or a table of from, to and step or count."),
+            new($"{key}.from", "The first time."),
+            new($"{key}.to", "The last time."),
+            new($"{key}.step", "The interval."),
+            new($"{key}.count", "The number of times."),
+        ];
 
     public static double[]? Read(Section section)
     {

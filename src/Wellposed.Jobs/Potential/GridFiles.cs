@@ -13,9 +13,10 @@ internal sealed class GridFiles(PotentialSetup setup, GridFormat format)
         setup.Model.Interfaces.Select((_, layer) => OnNodes($"interface-{layer + 1}", setup.Layer(all, layer), "depth", "km"));
 
     /// <summary>Values at the stations: a grid, or XYZ text if the stations are scattered.</summary>
-    public OutputFile Field(string stem, double[] values) => _survey.Stations is { } stations
-        ? new OutputFile($"{stem}.dat", stream => GridWriter.Write(stream, stations with { Values = values }))
-        : OnNodes(stem, values, stem.Split('-')[0], setup.Model.FieldUnit);
+    public OutputFile Field(string stem, double[] values) =>
+        _survey.Stations is { } stations
+            ? new OutputFile($"{stem}.dat", stream => GridWriter.Write(stream, stations with { Values = values }))
+            : OnNodes(stem, values, stem.Split('-')[0], setup.Model.FieldUnit);
 
     public IEnumerable<OutputFile> Control(ControlReport? control)
     {
@@ -27,10 +28,13 @@ internal sealed class GridFiles(PotentialSetup setup, GridFormat format)
                 ("x", [.. places.Select(place => place.X)]),
                 ("y", [.. places.Select(place => place.Y)]),
                 ("depth", [.. control.Points.Select(point => point.Depth)]),
-                ("held_out_depth", control.HeldOutDepths));
+                ("held_out_depth", control.HeldOutDepths)
+            );
         }
     }
 
     private OutputFile OnNodes(string stem, double[] values, string quantity, string unit) =>
-        new(stem + GridWriter.Extension(format), stream => GridWriter.Write(stream, _survey.Nodes with { Values = values }, format, quantity, unit, _survey.Unit));
+        new(stem + GridWriter.Extension(format), stream =>
+            GridWriter.Write(stream, _survey.Nodes with { Values = values }, format, quantity, unit, _survey.Unit)
+        );
 }

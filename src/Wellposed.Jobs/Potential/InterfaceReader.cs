@@ -17,17 +17,24 @@ internal static class InterfaceReader
         if (depth > DeepestKm || depth + height > 4 * extent)
         {
             string above = height > depth ? $" under stations {Wording.Show(height)} km high" : "";
-            throw section.Error("depth", $"A depth of {Wording.Show(depth)} km{above} does not suit a grid {Wording.Show(extent, 4)} km wide. Depths and heights are in km, never metres; also check data.length_unit, which is \"{survey.Unit}\".");
+            throw section.Error(
+                "depth",
+                $"A depth of {Wording.Show(depth)} km{above} does not suit a grid {Wording.Show(extent, 4)} km wide. Depths and heights are in km, never metres; also check data.length_unit, which is \"{survey.Unit}\"."
+            );
         }
 
         if (depth + height > extent / 2)
         {
-            section.Problem.Warnings.Add($"The grid is {Wording.Show(extent, 4)} km wide, too little to resolve an interface {Wording.Show(depth + height)} km below the stations. Check the units: depths are in km, coordinates in {survey.Unit}.");
+            section.Problem.Warnings.Add(
+                $"The grid is {Wording.Show(extent, 4)} km wide, too little to resolve an interface {Wording.Show(depth + height)} km below the stations. Check the units: depths are in km, coordinates in {survey.Unit}."
+            );
         }
 
         if (depth + height > 0 && survey.Lattice.Cell > 25 * (depth + height))
         {
-            section.Problem.Warnings.Add($"Cells {Wording.Show(survey.Lattice.Cell, 4)} km wide are very large for a depth of {Wording.Show(depth)} km. If the coordinates are in metres, set data.length_unit = \"m\".");
+            section.Problem.Warnings.Add(
+                $"Cells {Wording.Show(survey.Lattice.Cell, 4)} km wide are very large for a depth of {Wording.Show(depth)} km. If the coordinates are in metres, set data.length_unit = \"m\"."
+            );
         }
 
         return new BuriedInterface(depth, Contrast(section, field)) { MinDepth = section.OptionalNumber("min"), MaxDepth = section.OptionalNumber("max") };
@@ -47,9 +54,16 @@ internal static class InterfaceReader
         }
 
         Table table = control.ReadTable(control.File("file"));
-        double[][] columns = [Column("x", 0, survey.Unit == "degree" ? ["lon", "longitude"] : ["x"]), Column("y", 1, survey.Unit == "degree" ? ["lat", "latitude"] : ["y"]), Column("depth", 2, ["depth", "depth_km"])];
+        double[][] columns =
+        [
+            Column("x", 0, survey.Unit == "degree" ? ["lon", "longitude"] : ["x"]),
+            Column("y", 1, survey.Unit == "degree" ? ["lat", "latitude"] : ["y"]),
+            Column("depth", 2, ["depth", "depth_km"]),
+        ];
         double scale = control.Choice("depth_unit") == "m" ? 1e-3 : 1;
-        IEnumerable<ControlPoint> points = Enumerable.Range(0, table.RowCount).Where(row => Array.TrueForAll(columns, column => !double.IsNaN(column[row])))
+        IEnumerable<ControlPoint> points = Enumerable
+            .Range(0, table.RowCount)
+            .Where(row => Array.TrueForAll(columns, column => !double.IsNaN(column[row])))
             .Select(row => survey.ToKm(columns[0][row], columns[1][row]) is var (x, y) ? new ControlPoint(x, y, scale * columns[2][row]) : default);
         return new DepthControl([.. points])
         {
@@ -59,10 +73,17 @@ internal static class InterfaceReader
             Constrain = control.Flag("constrain", true),
         };
 
-        double[] Column(string key, int position, string[] usualNames) => table.Numbers(
-            control.OptionalText(key) is { } name ? control.ColumnNamed(key, name, table)
-            : usualNames.Select(table.FindColumn).FirstOrDefault(found => found is not null)
-            ?? (table.ColumnCount >= 3 ? position : throw control.Error("file", $"{table.FileName} has {Wording.Count(table.ColumnCount, "column")}; it needs x, y and depth.")));
+        double[] Column(string key, int position, string[] usualNames) =>
+            table.Numbers(
+                control.OptionalText(key) is { } name
+                    ? control.ColumnNamed(key, name, table)
+                    : usualNames.Select(table.FindColumn).FirstOrDefault(found => found is not null)
+                        ?? (
+                            table.ColumnCount >= 3
+                                ? position
+                                : throw control.Error("file", $"{table.FileName} has {Wording.Count(table.ColumnCount, "column")}; it needs x, y and depth.")
+                        )
+            );
     }
 
     private static double Contrast(Section section, PotentialField field)
@@ -71,9 +92,12 @@ internal static class InterfaceReader
         if (section.Find("contrast")?.Value is not string text)
         {
             double bare = section.Number("contrast");
-            return !gravity || bare == 0 || Math.Abs(bare) is >= 5 and <= 25_000 ? bare : throw section.Error(
-                "contrast",
-                $"A bare contrast is in kg/m3, and {Wording.Show(bare)} is not likely. For g/cm3 write \"{Wording.Show(bare)} g/cm3\"; if kg/m3 is meant, write \"{Wording.Show(bare)} kg/m3\".");
+            return !gravity || bare == 0 || Math.Abs(bare) is >= 5 and <= 25_000
+                ? bare
+                : throw section.Error(
+                    "contrast",
+                    $"A bare contrast is in kg/m3, and {Wording.Show(bare)} is not likely. For g/cm3 write \"{Wording.Show(bare)} g/cm3\"; if kg/m3 is meant, write \"{Wording.Show(bare)} kg/m3\"."
+                );
         }
 
         (string Name, double Factor)[] units = gravity ? [("kg/m3", 1), ("g/cm3", 1000), ("g/cc", 1000), ("t/m3", 1000)] : [("mA/m", 1e-3), ("A/m", 1)];
@@ -82,7 +106,9 @@ internal static class InterfaceReader
         {
             if (plain.EndsWith(unit, StringComparison.Ordinal) && NumberText.TryParse(plain[..^unit.Length].Trim(), decimalComma: false, out double value))
             {
-                return !gravity || Math.Abs(factor * value) <= 25_000 ? factor * value : throw section.Wrong("contrast", "less than the density of any rock, so check its unit");
+                return !gravity || Math.Abs(factor * value) <= 25_000
+                    ? factor * value
+                    : throw section.Wrong("contrast", "less than the density of any rock, so check its unit");
             }
         }
 

@@ -29,10 +29,20 @@ internal sealed class PotentialKind(PotentialField field) : IKind
         {
             Regional regional = InterfaceDiagnosis.Examine(model, data, options);
             (double least, double most) = Extremes.Of(Array.FindAll(data, double.IsFinite));
-            facts.Add(new("Data", $"{setup.Source!.Format}; {Wording.Show(least)} to {Wording.Show(most)} {model.FieldUnit}, {Wording.Count(data.Count(double.IsNaN), "blank")}; regional field: {regional.ToString().ToLowerInvariant()}"));
+            facts.Add(
+                new(
+                    "Data",
+                    $"{setup.Source!.Format}; {Wording.Show(least)} to {Wording.Show(most)} {model.FieldUnit}, {Wording.Count(data.Count(double.IsNaN), "blank")}; regional field: {regional.ToString().ToLowerInvariant()}"
+                )
+            );
         }
 
-        facts.AddRange(model.Interfaces.Select((surface, layer) => new Fact($"Interface {layer + 1}", $"level {Wording.Show(surface.Depth)} km down, contrast {PotentialReport.Contrast(model, surface)}")));
+        facts.AddRange(
+            model.Interfaces.Select(
+                (surface, layer) =>
+                    new Fact($"Interface {layer + 1}", $"level {Wording.Show(surface.Depth)} km down, contrast {PotentialReport.Contrast(model, surface)}")
+            )
+        );
         if (options.Control is { } control)
         {
             facts.Add(new("Control", $"{new ControlFit(control, model).Points.Length} of {Wording.Count(control.Points.Count, "point")} inside the grid"));
@@ -47,10 +57,14 @@ internal sealed class PotentialKind(PotentialField field) : IKind
         double[] data = setup.Measured ?? setup.MakeData(setup.TrueFields(ForwardAccuracy, context));
         InterfaceInversionOptions options = Options(problem, setup, data, context.Threads);
         options = options with { Operator = options.Operator with { DirectSum = context.DirectSum } };
-        problem.Warnings.AddRange(context.DirectSum is not null && setup.Model.Stations is null ? ["These data lie on a grid, where the FFT without --device is far faster."] : []);
+        problem.Warnings.AddRange(
+            context.DirectSum is not null && setup.Model.Stations is null ? ["These data lie on a grid, where the FFT without --device is far faster."] : []
+        );
         var files = new GridFiles(setup, problem["output"].Choice<GridFormat>("grid"));
         context.Watch?.Invoke(progress => PotentialReport.Preview(setup.Model, progress.Estimate));
-        (InterfaceResult result, double seconds) = Timed.Run(() => InterfaceInversion.Solve(setup.Model, data, options, context.Progress, context.Cancellation));
+        (InterfaceResult result, double seconds) = Timed.Run(() =>
+            InterfaceInversion.Solve(setup.Model, data, options, context.Progress, context.Cancellation)
+        );
         if (result.Status == SolverStatus.Failed)
         {
             return Outcome.Failure(result, seconds);
@@ -61,7 +75,13 @@ internal sealed class PotentialKind(PotentialField field) : IKind
         return Outcome.Of(result, seconds, new PotentialReport(setup).OfInversion(result, data, residual)) with
         {
             Fields = Fields(setup, result),
-            Files = [.. files.Depths(result.Estimate), files.Field("predicted", result.Predicted), files.Field("residual", residual), .. files.Control(result.Control)],
+            Files =
+            [
+                .. files.Depths(result.Estimate),
+                files.Field("predicted", result.Predicted),
+                files.Field("residual", residual),
+                .. files.Control(result.Control),
+            ],
         };
     }
 
@@ -81,7 +101,12 @@ internal sealed class PotentialKind(PotentialField field) : IKind
         return Outcome.Simulated(seconds, new PotentialReport(setup).OfSimulation(data)) with
         {
             Warnings = InterfaceDiagnosis.AboutLines(setup.Model, Extremes.Of(setup.Truth).Least) is { } doubt ? [doubt] : [],
-            Fields = new JsonObject { ["field_min"] = Json.Number(least), ["field_max"] = Json.Number(most), ["unit"] = setup.Model.FieldUnit },
+            Fields = new JsonObject
+            {
+                ["field_min"] = Json.Number(least),
+                ["field_max"] = Json.Number(most),
+                ["unit"] = setup.Model.FieldUnit,
+            },
             Files = [files.Field("field", data), .. fields.Length > 1 ? fields.Select((own, layer) => files.Field($"field-{layer + 1}", own)) : []],
         };
     }
@@ -89,7 +114,9 @@ internal sealed class PotentialKind(PotentialField field) : IKind
     private static InterfaceInversionOptions Options(ProblemFile problem, PotentialSetup setup, double[] data, int threads) =>
         PotentialSettings.ReadMethod(problem["method"], setup, threads) with
         {
-            Noise = NoiseLevel.Read(problem["data"]) is { Amount: > 0 } noise ? noise.Of(Math.Sqrt(data.Where(double.IsFinite).DefaultIfEmpty().Average(value => value * value))) : null,
+            Noise = NoiseLevel.Read(problem["data"]) is { Amount: > 0 } noise
+                ? noise.Of(Math.Sqrt(data.Where(double.IsFinite).DefaultIfEmpty().Average(value => value * value)))
+                : null,
             Control = InterfaceReader.ReadControl(problem["control"], setup.Survey),
             LayerFields = setup.GivenFields(),
         };

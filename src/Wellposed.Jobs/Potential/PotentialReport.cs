@@ -19,7 +19,8 @@ internal sealed class PotentialReport(PotentialSetup setup)
 
     private double[]? Truth => setup.Truth;
 
-    public static string Contrast(InterfaceModel model, BuriedInterface surface) => $"{Wording.Show(surface.Contrast, 4)} {(model.Field == PotentialField.Gravity ? "kg/m³" : "A/m")}";
+    public static string Contrast(InterfaceModel model, BuriedInterface surface) =>
+        $"{Wording.Show(surface.Contrast, 4)} {(model.Field == PotentialField.Gravity ? "kg/m³" : "A/m")}";
 
     /// <summary>The depths during a solve, on a grid that may have a margin all round.</summary>
     public static IEnumerable<Figure> Preview(InterfaceModel model, ReadOnlyMemory<double> depths) =>
@@ -27,18 +28,35 @@ internal sealed class PotentialReport(PotentialSetup setup)
         let grid = (Columns: model.Grid.Columns + (2 * margin), Rows: model.Grid.Rows + (2 * margin))
         where (long)grid.Columns * grid.Rows * model.Interfaces.Count == depths.Length
         from layer in Enumerable.Range(0, model.Interfaces.Count)
-        select new MapFigure($"live-{layer + 1}", $"Interface {layer + 1} so far", new Axis("x, km"), new Axis("y, km"), "depth, km", grid.Columns, grid.Rows, model.Grid.X0 - (margin * model.Grid.Dx), model.Grid.Y0 - (margin * model.Grid.Dy), model.Grid.Dx, model.Grid.Dy,
-            depths.Slice(layer * grid.Columns * grid.Rows, grid.Columns * grid.Rows).ToArray())
-        { Palette = MapPalette.SequentialReversed };
+        select new MapFigure(
+            $"live-{layer + 1}",
+            $"Interface {layer + 1} so far",
+            new Axis("x, km"),
+            new Axis("y, km"),
+            "depth, km",
+            grid.Columns,
+            grid.Rows,
+            model.Grid.X0 - (margin * model.Grid.Dx),
+            model.Grid.Y0 - (margin * model.Grid.Dy),
+            model.Grid.Dx,
+            model.Grid.Dy,
+            depths.Slice(layer * grid.Columns * grid.Rows, grid.Columns * grid.Rows).ToArray()
+        )
+        {
+            Palette = MapPalette.SequentialReversed,
+        };
 
-    public static string DescribeStations(InterfaceModel model) => model.Stations is { } stations
-        ? $"{Wording.Count(stations.Count, "station")} off the nodes, from {Wording.Show(model.LowestStation)} to {Wording.Show(stations.Max(station => station.Height))} km above depth 0, by the direct sum"
-        : $"over the nodes, {Wording.Show(model.Height)} km above depth 0";
+    public static string DescribeStations(InterfaceModel model) =>
+        model.Stations is { } stations
+            ? $"{Wording.Count(stations.Count, "station")} off the nodes, from {Wording.Show(model.LowestStation)} to {Wording.Show(stations.Max(station => station.Height))} km above depth 0, by the direct sum"
+            : $"over the nodes, {Wording.Show(model.Height)} km above depth 0";
 
     public Report OfSimulation(double[] field)
     {
         (double least, double most) = Extremes.Of(field);
-        return new Report($"The field of the true {(_model.Interfaces.Count == 1 ? "interface" : "interfaces")} runs from {Wording.Show(least, 4)} to {Wording.Show(most, 4)} {_unit}.")
+        return new Report(
+            $"The field of the true {(_model.Interfaces.Count == 1 ? "interface" : "interfaces")} runs from {Wording.Show(least, 4)} to {Wording.Show(most, 4)} {_unit}."
+        )
         {
             Sections = [new("Maps") { Figures = [.. DepthMaps(setup.Truth!, []), FieldMap("field", "Field", field, MapPalette.Diverging)] }, Conventions()],
         };
@@ -53,22 +71,46 @@ internal sealed class PotentialReport(PotentialSetup setup)
         Trace[] traces = [new(this, node / _grid.Columns * _grid.Columns, alongX: true), new(this, node % _grid.Columns, alongX: false)];
         Series[] marks = [.. traces.Select(trace => trace.OnMap), .. ControlMarks(result.Control)];
         string which = _model.Interfaces.Count == 1 ? "The interface" : "The first interface";
-        return new Report($"{which} lies {Wording.Show(least, 3)} to {Wording.Show(most, 3)} km deep, and the answer fits the data to {Wording.Show(result.Value, 3)} {_unit} (RMS).")
+        return new Report(
+            $"{which} lies {Wording.Show(least, 3)} to {Wording.Show(most, 3)} km deep, and the answer fits the data to {Wording.Show(result.Value, 3)} {_unit} (RMS)."
+        )
         {
             Facts = [.. Facts(result)],
-            Answer = new ReportTable(["Interface", "Level, km", "Contrast", "Least depth, km", "Greatest depth, km", .. setup.Truth is null ? [] : (string[])["True error"]], [.. result.Interfaces.Select((_, layer) => Row(result, layer))]),
+            Answer = new ReportTable(
+                ["Interface", "Level, km", "Contrast", "Least depth, km", "Greatest depth, km", .. setup.Truth is null ? [] : (string[])["True error"]],
+                [.. result.Interfaces.Select((_, layer) => Row(result, layer))]
+            ),
             Sections =
             [
                 new("Maps")
                 {
                     Figures =
                     [
-                        .. DepthMaps(result.Estimate, marks).Select(map => map with { Caption = "Dashes mark the cross-sections." + (Array.Exists(data, double.IsNaN) ? " Under blanks in the data the surface is only continued." : "") }),
+                        .. DepthMaps(result.Estimate, marks)
+                            .Select(map =>
+                                map with
+                                {
+                                    Caption =
+                                        "Dashes mark the cross-sections."
+                                        + (Array.Exists(data, double.IsNaN) ? " Under blanks in the data the surface is only continued." : ""),
+                                }
+                            ),
                         FieldMap("data", "Data", data, result.Regional == Regional.None ? MapPalette.Diverging : MapPalette.Sequential),
-                        FieldMap("residual", "Residual: data − predicted", residual, MapPalette.Diverging) with { Limit = 5 * result.Value, Caption = "Patterns here are what the interface does not explain. Colours end at five times the RMS." },
+                        FieldMap("residual", "Residual: data − predicted", residual, MapPalette.Diverging) with
+                        {
+                            Limit = 5 * result.Value,
+                            Caption = "Patterns here are what the interface does not explain. Colours end at five times the RMS.",
+                        },
                     ],
                 },
-                new("Cross-sections") { Figures = [.. _model.Stations is null ? traces.Select(trace => trace.Field(data, result.Predicted)) : [], .. traces.Select(trace => trace.Depths(result.Estimate))] },
+                new("Cross-sections")
+                {
+                    Figures =
+                    [
+                        .. _model.Stations is null ? traces.Select(trace => trace.Field(data, result.Predicted)) : [],
+                        .. traces.Select(trace => trace.Depths(result.Estimate)),
+                    ],
+                },
                 .. ControlSection(result),
                 new("Convergence") { Figures = [ConvergenceChart.Of(result.History, $"RMS misfit, {_unit}")] },
                 Conventions(),
@@ -117,7 +159,11 @@ internal sealed class PotentialReport(PotentialSetup setup)
         (double least, double most) = Extremes.Of(depths);
         return
         [
-            $"{layer + 1}", Wording.Show(result.Interfaces[layer].Depth, 4), Contrast(_model, result.Interfaces[layer]), Wording.Show(least, 4), Wording.Show(most, 4),
+            $"{layer + 1}",
+            Wording.Show(result.Interfaces[layer].Depth, 4),
+            Contrast(_model, result.Interfaces[layer]),
+            Wording.Show(least, 4),
+            Wording.Show(most, 4),
             .. setup.Truth is { } truth ? [Wording.Percent(Vectors.RelativeError(depths, setup.Layer(truth, layer)))] : Array.Empty<string>(),
         ];
     }
@@ -127,7 +173,10 @@ internal sealed class PotentialReport(PotentialSetup setup)
         if (control is not null)
         {
             (double X, double Y)[] places = [.. control.Points.Select(point => setup.Survey.ToMap(point.X, point.Y))];
-            yield return new Series("control points", [.. places.Select(place => place.X)], [.. places.Select(place => place.Y)], SeriesStyle.Points) { Colour = DataColour };
+            yield return new Series("control points", [.. places.Select(place => place.X)], [.. places.Select(place => place.Y)], SeriesStyle.Points)
+            {
+                Colour = DataColour,
+            };
         }
     }
 
@@ -145,18 +194,45 @@ internal sealed class PotentialReport(PotentialSetup setup)
             Paragraphs =
             [
                 $"Without them, the inversion missed the {Wording.Count(known.Length, "control depth")} by {Wording.Show(control.MissWithoutControl, 3)} km RMS. With each tenth of them held out in turn, "
-                + $"the miss is {Wording.Show(control.CrossValidatedMiss, 3)} km: expect that at a new point among them, and more far from any.",
+                    + $"the miss is {Wording.Show(control.CrossValidatedMiss, 3)} km: expect that at a new point among them, and more far from any.",
                 $"Before the surface was drawn towards them, it fitted the field to {Wording.Show(control.MisfitBeforeConstraint, 3)} {_unit}. What the residual has beyond that, the control points lay to other sources.",
             ],
-            Figures = [new Chart("control", "Held-out depths", new Axis("known depth, km"), new Axis("predicted without it, km"), [new("", known, control.HeldOutDepths, SeriesStyle.Points), new("", ends, ends, SeriesStyle.Dashed) { Colour = DataColour }])],
+            Figures =
+            [
+                new Chart(
+                    "control",
+                    "Held-out depths",
+                    new Axis("known depth, km"),
+                    new Axis("predicted without it, km"),
+                    [new("", known, control.HeldOutDepths, SeriesStyle.Points), new("", ends, ends, SeriesStyle.Dashed) { Colour = DataColour }]
+                ),
+            ],
         };
     }
 
-    private IEnumerable<Figure> DepthMaps(double[] depths, Series[] marks) => _model.Interfaces.Select((_, layer) =>
-        Map($"depth-{layer + 1}", _model.Interfaces.Count == 1 ? "Depth" : $"Depth of interface {layer + 1}", "depth, km", setup.Layer(depths, layer), MapPalette.SequentialReversed) with { Overlays = marks });
+    private IEnumerable<Figure> DepthMaps(double[] depths, Series[] marks) =>
+        _model.Interfaces.Select(
+            (_, layer) =>
+                Map(
+                    $"depth-{layer + 1}",
+                    _model.Interfaces.Count == 1 ? "Depth" : $"Depth of interface {layer + 1}",
+                    "depth, km",
+                    setup.Layer(depths, layer),
+                    MapPalette.SequentialReversed
+                ) with
+                {
+                    Overlays = marks,
+                }
+        );
 
     private MapFigure FieldMap(string name, string title, double[] values, MapPalette palette) =>
-        Map(name, title, $"{(_model.Field == PotentialField.Gravity ? "gravity" : "magnetic")} anomaly, {_unit}", _model.Stations is null ? values : CellMeans(values), palette);
+        Map(
+            name,
+            title,
+            $"{(_model.Field == PotentialField.Gravity ? "gravity" : "magnetic")} anomaly, {_unit}",
+            _model.Stations is null ? values : CellMeans(values),
+            palette
+        );
 
     private MapFigure Map(string name, string title, string label, double[] values, MapPalette palette)
     {
@@ -168,7 +244,11 @@ internal sealed class PotentialReport(PotentialSetup setup)
     private double[] CellMeans(double[] values)
     {
         (double[] sums, double[] counts) = (new double[_grid.Count], new double[_grid.Count]);
-        foreach ((Station station, double value) in _model.Stations!.Zip(values).Where(pair => double.IsFinite(pair.Second) && _grid.Covers(pair.First.X, pair.First.Y)))
+        foreach (
+            (Station station, double value) in _model
+                .Stations!.Zip(values)
+                .Where(pair => double.IsFinite(pair.Second) && _grid.Covers(pair.First.X, pair.First.Y))
+        )
         {
             int cell = _grid.CellAt(station.X, station.Y);
             (sums[cell], counts[cell]) = (sums[cell] + value, counts[cell] + 1);
@@ -177,44 +257,73 @@ internal sealed class PotentialReport(PotentialSetup setup)
         return [.. sums.Zip(counts, (sum, count) => sum / count)];
     }
 
-    private ReportSection Conventions() => new("Conventions")
-    {
-        Paragraphs =
-        [
-            $"Depth is in km and positive down. Stations: {DescribeStations(_model)}. Grid: {setup.Survey.Description}.",
-            _model.Field == PotentialField.Gravity
-                ? "The anomaly is the downward attraction in mGal. Contrast is density below minus above, so a rise of denser rock gives a positive anomaly."
-                : "The anomaly is the downward field in nT, of rock magnetised vertically; total-field data must first be reduced to the pole. Contrast is magnetisation below minus above.",
-            $"Cells are {(_model.Cells == CellShape.Prism ? "rectangular prisms" : "vertical lines")} between the interface and its level. The field cannot tell the level or the contrast: another choice of either gives another surface that fits as well.",
-        ],
-    };
+    private ReportSection Conventions() =>
+        new("Conventions")
+        {
+            Paragraphs =
+            [
+                $"Depth is in km and positive down. Stations: {DescribeStations(_model)}. Grid: {setup.Survey.Description}.",
+                _model.Field == PotentialField.Gravity
+                    ? "The anomaly is the downward attraction in mGal. Contrast is density below minus above, so a rise of denser rock gives a positive anomaly."
+                    : "The anomaly is the downward field in nT, of rock magnetised vertically; total-field data must first be reduced to the pole. Contrast is magnetisation below minus above.",
+                $"Cells are {(_model.Cells == CellShape.Prism ? "rectangular prisms" : "vertical lines")} between the interface and its level. The field cannot tell the level or the contrast: another choice of either gives another surface that fits as well.",
+            ],
+        };
 
     /// <summary>A row or a column of the grid.</summary>
     private sealed class Trace(PotentialReport report, int firstNode, bool alongX)
     {
-        private readonly int[] _nodes = [.. Enumerable.Range(0, alongX ? report._grid.Columns : report._grid.Rows).Select(i => firstNode + (i * (alongX ? 1 : report._grid.Columns)))];
+        private readonly int[] _nodes =
+        [
+            .. Enumerable.Range(0, alongX ? report._grid.Columns : report._grid.Rows).Select(i => firstNode + (i * (alongX ? 1 : report._grid.Columns))),
+        ];
         private readonly string _name = alongX ? "west-east" : "south-north";
 
-        public Series OnMap => new("", [PlaceOf(_nodes[0]).X, PlaceOf(_nodes[^1]).X], [PlaceOf(_nodes[0]).Y, PlaceOf(_nodes[^1]).Y], SeriesStyle.Dashed) { Colour = DataColour };
+        public Series OnMap =>
+            new("", [PlaceOf(_nodes[0]).X, PlaceOf(_nodes[^1]).X], [PlaceOf(_nodes[0]).Y, PlaceOf(_nodes[^1]).Y], SeriesStyle.Dashed) { Colour = DataColour };
 
         public Chart Field(double[] data, double[] predicted) =>
-            Draw("field", "Field", new Axis($"anomaly, {report._unit}"), [Along("data", data, 0, SeriesStyle.Points, DataColour), Along("predicted", predicted, 0, SeriesStyle.Line, 0)]);
+            Draw(
+                "field",
+                "Field",
+                new Axis($"anomaly, {report._unit}"),
+                [Along("data", data, 0, SeriesStyle.Points, DataColour), Along("predicted", predicted, 0, SeriesStyle.Line, 0)]
+            );
 
-        public Chart Depths(double[] depths) => Draw(
-            "depth",
-            "Depth",
-            new Axis("depth, km") { Reversed = true },
-            [
-                .. report._model.Interfaces.Select((_, layer) => Along($"interface {layer + 1}", depths, layer, SeriesStyle.Line, layer)),
-                .. report.Truth is { } truth ? report._model.Interfaces.Select((_, layer) => Along("truth", truth, layer, SeriesStyle.Dashed, DataColour)) : [],
-            ]);
+        public Chart Depths(double[] depths) =>
+            Draw(
+                "depth",
+                "Depth",
+                new Axis("depth, km") { Reversed = true },
+                [
+                    .. report._model.Interfaces.Select((_, layer) => Along($"interface {layer + 1}", depths, layer, SeriesStyle.Line, layer)),
+                    .. report.Truth is { } truth
+                        ? report._model.Interfaces.Select((_, layer) => Along("truth", truth, layer, SeriesStyle.Dashed, DataColour))
+                        : [],
+                ]
+            );
 
-        private (double X, double Y) PlaceOf(int node) => report.Survey.ToMap(report._grid.X(node % report._grid.Columns), report._grid.Y(node / report._grid.Columns));
+        private (double X, double Y) PlaceOf(int node) =>
+            report.Survey.ToMap(report._grid.X(node % report._grid.Columns), report._grid.Y(node / report._grid.Columns));
 
         private Series Along(string label, double[] values, int layer, SeriesStyle style, int colour) =>
-            new(label, Array.ConvertAll(_nodes, node => alongX ? PlaceOf(node).X : PlaceOf(node).Y), Array.ConvertAll(_nodes, node => values[(layer * report._grid.Count) + node]), style) { Colour = colour };
+            new(
+                label,
+                Array.ConvertAll(_nodes, node => alongX ? PlaceOf(node).X : PlaceOf(node).Y),
+                Array.ConvertAll(_nodes, node => values[(layer * report._grid.Count) + node]),
+                style
+            )
+            {
+                Colour = colour,
+            };
 
         private Chart Draw(string stem, string title, Axis axis, Series[] series) =>
-            new($"section-{stem}-{_name}", $"{title}, {_name}, at {(alongX ? "y" : "x")} = {Wording.Show(alongX ? PlaceOf(firstNode).Y : PlaceOf(firstNode).X)}", alongX ? report._east : report._north, axis, series);
+            new(
+                $"section-{stem}-{_name}",
+                $"{title}, {_name}, at {(alongX ? "y" : "x")} = {Wording.Show(alongX ? PlaceOf(firstNode).Y : PlaceOf(firstNode).X)}",
+                alongX ? report._east : report._north,
+                axis,
+                series
+            );
     }
 }

@@ -9,7 +9,16 @@ internal static class PotentialSettings
 {
     // In the order of NewtonMethod.
     private static readonly string[] ClassicalNames =
-        ["newton", "minimal-error", "steepest-descent", "minimal-residual", "banded-newton", "componentwise-newton", "levenberg-marquardt", "componentwise-levenberg-marquardt"];
+    [
+        "newton",
+        "minimal-error",
+        "steepest-descent",
+        "minimal-residual",
+        "banded-newton",
+        "componentwise-newton",
+        "levenberg-marquardt",
+        "componentwise-levenberg-marquardt",
+    ];
 
     public static IReadOnlyList<Setting> All { get; } =
     [
@@ -44,7 +53,10 @@ internal static class PotentialSettings
         new("control.depth_unit", "The unit of that column.") { Choices = ["km", "m"] },
         .. DataTables.Settings("control"),
         new("truth.interfaces", "Each interface's true depth in km: a grid file, or a formula in x and y."),
-        new("truth.noise", "The standard deviation of the noise added, or a share of the field's RMS, \"5%\".") { Knob = new(1e-3, 0.5, Logarithmic: true) { Needs = "truth." } },
+        new("truth.noise", "The standard deviation of the noise added, or a share of the field's RMS, \"5%\".")
+        {
+            Knob = new(1e-3, 0.5, Logarithmic: true) { Needs = "truth." },
+        },
         new("truth.seed", "The seed of that noise."),
         new("method.name", "The method; \"auto\" is Gauss-Newton with a smoothness penalty.") { Choices = ["auto", .. ClassicalNames], Knob = Knob.Choice },
         new("method.cells", "The shape of the cells.") { Choices = ["prism", "line"] },
@@ -100,7 +112,8 @@ internal static class PotentialSettings
         if (method.Choice("stop") == "truth")
         {
             double target = method.Number("target", 0.01, Allowed.NotNegative);
-            stop = setup.Truth is { } truth ? depths => Numerics.Vectors.RelativeError(depths, truth) <= target
+            stop = setup.Truth is { } truth
+                ? depths => Numerics.Vectors.RelativeError(depths, truth) <= target
                 : throw method.Error("stop", "stop = \"truth\" needs a closed loop, with truth.interfaces.");
         }
 
@@ -112,7 +125,10 @@ internal static class PotentialSettings
             AlphaBar = method.OptionalNumber("alpha_bar", Allowed.NotNegative),
             Gamma = method.OptionalNumber("gamma", Allowed.Positive),
             Safeguard = method.Flag("safeguard", usual.Safeguard),
-            BandShare = chosen == NewtonMethod.BandedNewton ? method.Number("band", setup.Model.Field == PotentialField.Gravity ? 0.25 : 0.2, Allowed.Between(0.001, 1)) : usual.BandShare,
+            BandShare =
+                chosen == NewtonMethod.BandedNewton
+                    ? method.Number("band", setup.Model.Field == PotentialField.Gravity ? 0.25 : 0.2, Allowed.Between(0.001, 1))
+                    : usual.BandShare,
             MaxIterations = method.Whole("max_iterations", usual.MaxIterations, 1, 10_000_000),
             StopWhen = stop,
         };

@@ -25,7 +25,11 @@ internal sealed class PotentialSetup
         double height = data.Find("height")?.Value is string ? 0 : data.Number("height", Source?.HeightKm ?? 0, Allowed.Between(-20, 2000));
         Station[]? stations = Survey.Stations is { } given ? Place(given, height, data) : null;
         double lowest = stations?.Min(station => station.Height) ?? height;
-        Model = new InterfaceModel(field, Survey.Lattice, [.. problem.Top.Tables("interface").Select(section => InterfaceReader.Read(section, field, Survey, lowest))])
+        Model = new InterfaceModel(
+            field,
+            Survey.Lattice,
+            [.. problem.Top.Tables("interface").Select(section => InterfaceReader.Read(section, field, Survey, lowest))]
+        )
         {
             Cells = problem["method"].Choice<CellShape>("cells"),
             Height = height,
@@ -34,9 +38,13 @@ internal sealed class PotentialSetup
         Model.Validate();
         if (surfaces.Length > 0)
         {
-            Truth = surfaces.Length == Model.Interfaces.Count
-                ? Join([.. surfaces.Select((text, layer) => TrueDepths(text, grids[layer], layer))])
-                : throw truth.Error("interfaces", $"truth.interfaces has {Wording.Count(surfaces.Length, "surface")} for {Wording.Count(Model.Interfaces.Count, "interface")}.");
+            Truth =
+                surfaces.Length == Model.Interfaces.Count
+                    ? Join([.. surfaces.Select((text, layer) => TrueDepths(text, grids[layer], layer))])
+                    : throw truth.Error(
+                        "interfaces",
+                        $"truth.interfaces has {Wording.Count(surfaces.Length, "surface")} for {Wording.Count(Model.Interfaces.Count, "interface")}."
+                    );
             Model.RequireBelow(Truth, lowest);
         }
     }
@@ -57,14 +65,27 @@ internal sealed class PotentialSetup
 
     /// <summary>Each true interface's own field.</summary>
     public double[][] TrueFields(double accuracy, JobContext context) =>
-    [
-        .. Model.Interfaces.Select((_, layer) =>
-        {
-            double[] field = new double[Model.StationCount];
-            Model.Only(layer).CreateOperator(new() { Tolerance = accuracy, Threads = context.Threads, DirectSum = context.DirectSum }, context.Cancellation).Apply(Layer(Truth!, layer), field);
-            return field;
-        }),
-    ];
+        [
+            .. Model.Interfaces.Select(
+                (_, layer) =>
+                {
+                    double[] field = new double[Model.StationCount];
+                    Model
+                        .Only(layer)
+                        .CreateOperator(
+                            new()
+                            {
+                                Tolerance = accuracy,
+                                Threads = context.Threads,
+                                DirectSum = context.DirectSum,
+                            },
+                            context.Cancellation
+                        )
+                        .Apply(Layer(Truth!, layer), field);
+                    return field;
+                }
+            ),
+        ];
 
     /// <summary>The sum of the fields, with the truth's noise.</summary>
     public double[] MakeData(double[][] fields)
@@ -86,23 +107,32 @@ internal sealed class PotentialSetup
     public double[][]? GivenFields()
     {
         Section[] given = [.. _problem.Top.Tables("interface").Where(section => section.Has("field"))];
-        return given.Length == 0 ? null : [.. given.Select(section => Read(section.File("field"), null) is var field && Survey.Stations is not null && field.Stations is { } stations
-            ? stations.Values
-            : OnNodes(field, section.Text("field")))];
+        return given.Length == 0
+            ? null
+            :
+            [
+                .. given.Select(section =>
+                    Read(section.File("field"), null) is var field && Survey.Stations is not null && field.Stations is { } stations
+                        ? stations.Values
+                        : OnNodes(field, section.Text("field"))
+                ),
+            ];
     }
 
-    private static GridOptions Options(Section data) => new()
-    {
-        Table = data.TableOptions(),
-        X = data.OptionalText("x"),
-        Y = data.OptionalText("y"),
-        Value = data.OptionalText("value"),
-        Height = data.Find("height")?.Value as string,
-        Blank = data.OptionalNumber("blank"),
-    };
+    private static GridOptions Options(Section data) =>
+        new()
+        {
+            Table = data.TableOptions(),
+            X = data.OptionalText("x"),
+            Y = data.OptionalText("y"),
+            Value = data.OptionalText("value"),
+            Height = data.Find("height")?.Value as string,
+            Blank = data.OptionalNumber("blank"),
+        };
 
     // A formula never ends in a point and a name.
-    private static bool IsFile(string text) => Path.GetExtension(text) is ['.', var first, .. var rest] && char.IsLetter(first) && rest.All(char.IsLetterOrDigit);
+    private static bool IsFile(string text) =>
+        Path.GetExtension(text) is ['.', var first, .. var rest] && char.IsLetter(first) && rest.All(char.IsLetterOrDigit);
 
     private static double[] Join(double[][] parts)
     {
@@ -125,13 +155,22 @@ internal sealed class PotentialSetup
     private Station[] Place(Stations stations, double height, Section data)
     {
         double scale = stations.Heights is not null && data.Choice("height_unit") == "m" ? 1e-3 : 1;
-        Station[] placed = [.. stations.X.Select((x, i) => Survey.ToKm(x, stations.Y[i])).Select((km, i) => new Station(km.X, km.Y, (scale * stations.Heights?[i]) ?? height))];
+        Station[] placed =
+        [
+            .. stations.X.Select((x, i) => Survey.ToKm(x, stations.Y[i])).Select((km, i) => new Station(km.X, km.Y, (scale * stations.Heights?[i]) ?? height)),
+        ];
         (double least, double most) = Extremes.Of(Array.ConvertAll(placed, station => station.Height));
-        return most - least < 15 && most < 2000 ? placed : throw data.Error("height", $"The heights run from {Wording.Show(least)} to {Wording.Show(most)} km. If they are in metres, set data.height_unit = \"m\".");
+        return most - least < 15 && most < 2000
+            ? placed
+            : throw data.Error(
+                "height",
+                $"The heights run from {Wording.Show(least)} to {Wording.Show(most)} km. If they are in metres, set data.height_unit = \"m\"."
+            );
     }
 
     private double[] OnNodes(SpatialData read, string name) =>
-        read.Grid is not { } grid || !Survey.HasNodesOf(grid) ? throw new InputException(new Place(name), $"This file must be a grid on the same nodes as the others: {Survey.Description}.")
+        read.Grid is not { } grid || !Survey.HasNodesOf(grid)
+            ? throw new InputException(new Place(name), $"This file must be a grid on the same nodes as the others: {Survey.Description}.")
         : Vectors.AllFinite(grid.Values) ? grid.Values
         : throw new InputException(new Place(name), "This grid has blanks; it needs a value at every node.");
 
@@ -141,7 +180,11 @@ internal sealed class PotentialSetup
         (double mean, double level) = (Vectors.Sum(depths) / depths.Length, Model.Interfaces[layer].Depth);
         return !(mean > 100 * (level + Model.LowestStation))
             ? depths
-            : throw _problem["truth"].Error("interfaces", $"The true depths average {Wording.Show(mean, 4)}, for a level of {Wording.Show(level)} km. They must be in km, not metres.");
+            : throw _problem["truth"]
+                .Error(
+                    "interfaces",
+                    $"The true depths average {Wording.Show(mean, 4)}, for a level of {Wording.Show(level)} km. They must be in km, not metres."
+                );
     }
 
     private double[] FromFormula(string text, int layer)

@@ -26,17 +26,29 @@ internal sealed class Survey
         Unit = section.Choice("length_unit", declared);
         if (declared is not null && declared != Unit)
         {
-            throw section.Error("length_unit", $"data.length_unit is \"{Unit}\", but the file says that its coordinates are in \"{declared}\". Leave the key out, or correct it.");
+            throw section.Error(
+                "length_unit",
+                $"data.length_unit is \"{Unit}\", but the file says that its coordinates are in \"{declared}\". Leave the key out, or correct it."
+            );
         }
 
         Stations = data?.Stations;
         Nodes = data?.Grid ?? truth?.Grid ?? (Stations is null || problem["grid"].Has("nx") ? Stated(problem["grid"]) : Under(Stations, problem["grid"]));
-        (_kmPerX, _kmPerY) = Unit switch { "m" => (1e-3, 1e-3), "ft" => (0.3048e-3, 0.3048e-3), "degree" => Project(section), _ => (1.0, 1.0) };
+        (_kmPerX, _kmPerY) = Unit switch
+        {
+            "m" => (1e-3, 1e-3),
+            "ft" => (0.3048e-3, 0.3048e-3),
+            "degree" => Project(section),
+            _ => (1.0, 1.0),
+        };
         Lattice = new Lattice(Nodes.Columns, Nodes.Rows, Nodes.Dx * _kmPerX, Nodes.Dy * _kmPerY, Nodes.X0 * _kmPerX, Nodes.Y0 * _kmPerY);
         double reach = Vectors.MaxAbs([Lattice.X0, Lattice.Y0, Lattice.X(Lattice.Columns), Lattice.Y(Lattice.Rows)]);
         if (Unit == "km" && (reach > 41_000 || Lattice.Extent > 15_000))
         {
-            throw section.Error("length_unit", $"The coordinates reach {Wording.Show(reach)} and span {Wording.Show(Lattice.Extent)}, too much for km. If they are in metres, set data.length_unit = \"m\".");
+            throw section.Error(
+                "length_unit",
+                $"The coordinates reach {Wording.Show(reach)} and span {Wording.Show(Lattice.Extent)}, too much for km. If they are in metres, set data.length_unit = \"m\"."
+            );
         }
     }
 
@@ -66,7 +78,9 @@ internal sealed class Survey
     /// <summary>Coordinates for maps: degrees stay degrees, and lengths are km.</summary>
     public (double X, double Y) ToMap(double xKm, double yKm) => Unit == "degree" ? FromKm(xKm, yKm) : (xKm, yKm);
 
-    public bool HasNodesOf(Grid other) => other.Columns == Nodes.Columns && other.Rows == Nodes.Rows
+    public bool HasNodesOf(Grid other) =>
+        other.Columns == Nodes.Columns
+        && other.Rows == Nodes.Rows
         && Math.Abs(other.X0 - Nodes.X0) + (other.Columns * Math.Abs(other.Dx - Nodes.Dx)) < 0.05 * Nodes.Dx
         && Math.Abs(other.Y0 - Nodes.Y0) + (other.Rows * Math.Abs(other.Dy - Nodes.Dy)) < 0.05 * Nodes.Dy;
 
@@ -89,16 +103,23 @@ internal sealed class Survey
         return Sized(grid, Math.Max(2, Math.Ceiling((east - west) / dx) + 1), Math.Max(2, Math.Ceiling((north - south) / dy) + 1), west, south, dx, dy);
     }
 
-    private static Grid Sized(Section grid, double columns, double rows, double x0, double y0, double dx, double dy) => columns * rows <= Grid.MostNodes
-        ? new Grid((int)columns, (int)rows, x0, y0, dx, dy, [])
-        : throw grid.Error("dx", $"That makes {Wording.Show(columns)} × {Wording.Show(rows)} nodes; at most {Wording.Count(Grid.MostNodes, "node")} are accepted.");
+    private static Grid Sized(Section grid, double columns, double rows, double x0, double y0, double dx, double dy) =>
+        columns * rows <= Grid.MostNodes
+            ? new Grid((int)columns, (int)rows, x0, y0, dx, dy, [])
+            : throw grid.Error(
+                "dx",
+                $"That makes {Wording.Show(columns)} × {Wording.Show(rows)} nodes; at most {Wording.Count(Grid.MostNodes, "node")} are accepted."
+            );
 
     private (double, double) Project(Section section)
     {
         (double south, double north, double width) = (Nodes.Y0, Nodes.Y0 + ((Nodes.Rows - 1) * Nodes.Dy), (Nodes.Columns - 1) * Nodes.Dx);
         if (south < -90.001 || north > 90.001 || width > 360.001)
         {
-            throw section.Error("length_unit", $"y runs from {Wording.Show(south)} to {Wording.Show(north)} and x spans {Wording.Show(width)}, which cannot be latitudes and longitudes.");
+            throw section.Error(
+                "length_unit",
+                $"y runs from {Wording.Show(south)} to {Wording.Show(north)} and x spans {Wording.Show(width)}, which cannot be latitudes and longitudes."
+            );
         }
 
         double shrink = double.CosPi((south + north) / 360);
@@ -106,7 +127,9 @@ internal sealed class Survey
         double span = KmPerDegree * Math.Max(width * shrink, north - south);
         if (distortion > 0.05 || span > 1500)
         {
-            section.Problem.Warnings.Add($"The grid spans {Wording.Show(span, 3)} km, too wide for a flat Earth: east-west distances are off by up to {Wording.Percent(distortion)}, and curvature is ignored. Cut it smaller, or project it first.");
+            section.Problem.Warnings.Add(
+                $"The grid spans {Wording.Show(span, 3)} km, too wide for a flat Earth: east-west distances are off by up to {Wording.Percent(distortion)}, and curvature is ignored. Cut it smaller, or project it first."
+            );
         }
 
         return (KmPerDegree * shrink, KmPerDegree);

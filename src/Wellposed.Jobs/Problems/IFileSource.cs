@@ -25,9 +25,13 @@ internal sealed class FolderSource(string folder) : IFileSource
 
     public Stream OpenStream(string path) => InputFile.OpenStream(Locate(path), path);
 
-    public IEnumerable<string> Match(string pattern) => Path.GetDirectoryName(Locate(pattern)) is { } parent && Directory.Exists(parent)
-        ? Directory.EnumerateFiles(parent, Path.GetFileName(pattern)).Select(file => Path.Join(Path.GetDirectoryName(pattern), Path.GetFileName(file))).Order(StringComparer.Create(System.Globalization.CultureInfo.InvariantCulture, System.Globalization.CompareOptions.NumericOrdering))
-        : [];
+    public IEnumerable<string> Match(string pattern) =>
+        Path.GetDirectoryName(Locate(pattern)) is { } parent && Directory.Exists(parent)
+            ? Directory
+                .EnumerateFiles(parent, Path.GetFileName(pattern))
+                .Select(file => Path.Join(Path.GetDirectoryName(pattern), Path.GetFileName(file)))
+                .Order(StringComparer.Create(System.Globalization.CultureInfo.InvariantCulture, System.Globalization.CompareOptions.NumericOrdering))
+            : [];
 
     public string Locate(string path) => Path.Combine(folder, path);
 }

@@ -35,8 +35,11 @@ internal static class KeyChecker
     private static string Refusal(string[] path, string name, string[] siblings, string[][] all)
     {
         string prefix = string.Concat(path.Select(part => part + "."));
-        string? meant = Wording.Nearest(name, siblings) is { } sibling ? prefix + sibling
-            : all.Where(pattern => pattern[^1] == name).Select(pattern => string.Join('.', pattern).Replace("*", "NAME", StringComparison.Ordinal)).FirstOrDefault();
+        string? meant = Wording.Nearest(name, siblings) is { } sibling
+            ? prefix + sibling
+            : all.Where(pattern => pattern[^1] == name)
+                .Select(pattern => string.Join('.', pattern).Replace("*", "NAME", StringComparison.Ordinal))
+                .FirstOrDefault();
         string accepted = siblings.Length == 0 ? $"'{prefix.TrimEnd('.')}' takes a value, not a table." : $"The keys here are {Wording.List(siblings)}.";
         return $"Unknown key '{prefix}{name}'.{(meant is null ? "" : $" Did you mean '{meant}'?")} {accepted}";
     }

@@ -9,9 +9,10 @@ internal sealed record Override(string Key, string Value)
 
     public Place Place => new($"{Option} {Key}={Value}");
 
-    public static Override Parse(string text) => text.Split('=', 2, StringSplitOptions.TrimEntries) is [[_, ..] key, var value]
-        ? new Override(key, value)
-        : throw new InputException(new Place($"--set {text}"), "Write KEY=VALUE, as in method.seed=2.");
+    public static Override Parse(string text) =>
+        text.Split('=', 2, StringSplitOptions.TrimEntries) is [[_, ..] key, var value]
+            ? new Override(key, value)
+            : throw new InputException(new Place($"--set {text}"), "Write KEY=VALUE, as in method.seed=2.");
 
     /// <summary>A list's tables are counted from 1; the number may be left out if there is only one.</summary>
     public void ApplyTo(Entry root)
@@ -28,7 +29,10 @@ internal sealed record Override(string Key, string Value)
             Entry? child = parent.Child(names[i]);
             if (parent.Items is { } items && child is null)
             {
-                throw new InputException(Place, $"'{string.Join('.', names[..i])}' is a list of {items.Count}; say which, as in {string.Join('.', names[..i])}.1.{names[^1]}.");
+                throw new InputException(
+                    Place,
+                    $"'{string.Join('.', names[..i])}' is a list of {items.Count}; say which, as in {string.Join('.', names[..i])}.1.{names[^1]}."
+                );
             }
 
             if (i == names.Length - 1 || (child?.Table is null && child?.Items is null))

@@ -33,7 +33,8 @@ internal sealed class ProblemFile
     /// <summary>The SHA-256 of each input that was read as a stream.</summary>
     public OrderedDictionary<string, string> Digests { get; } = [];
 
-    public IEnumerable<(string Name, string Sha256)> AllDigests => _inputs.Select(input => (input.Name, input.Sha256)).Concat(Digests.Select(pair => (pair.Key, pair.Value)));
+    public IEnumerable<(string Name, string Sha256)> AllDigests =>
+        _inputs.Select(input => (input.Name, input.Sha256)).Concat(Digests.Select(pair => (pair.Key, pair.Value)));
 
     /// <summary>Doubts that arose in reading; they join the result's warnings.</summary>
     public List<string> Warnings { get; } = [];
@@ -52,7 +53,9 @@ internal sealed class ProblemFile
         KeyChecker.Check(_root, _settings);
         foreach (string name in this["constants"].Keys)
         {
-            Constants[name] = name is "x" or "s" or "t" ? throw this["constants"].Error(name, $"A constant cannot be called {name}, which is a variable.") : this["constants"].Number(name);
+            Constants[name] = name is "x" or "s" or "t"
+                ? throw this["constants"].Error(name, $"A constant cannot be called {name}, which is a variable.")
+                : this["constants"].Number(name);
         }
     }
 
@@ -75,7 +78,8 @@ internal sealed class ProblemFile
         try
         {
             using Stream? stream = _present.ContainsKey(path) ? null : Files.OpenStream(path);
-            return sha256 == (stream is null ? _present[path] : _present[path] = Convert.ToHexStringLower(System.Security.Cryptography.SHA256.HashData(stream)));
+            return sha256
+                == (stream is null ? _present[path] : _present[path] = Convert.ToHexStringLower(System.Security.Cryptography.SHA256.HashData(stream)));
         }
         catch (InputException)
         {
@@ -105,9 +109,14 @@ internal sealed class ProblemFile
         }
 
         entry = failure.Line > 0 ? entry.Child("value") ?? entry : entry;
-        Place place = failure.Line > 0 && entry.TextStart is { } start
-            ? start with { Line = start.Line + failure.Line - 1, Column = failure.Column + (failure.Line == 1 ? start.Column - 1 : 0) }
-            : entry.Place;
+        Place place =
+            failure.Line > 0 && entry.TextStart is { } start
+                ? start with
+                {
+                    Line = start.Line + failure.Line - 1,
+                    Column = failure.Column + (failure.Line == 1 ? start.Column - 1 : 0),
+                }
+                : entry.Place;
         return new InputException(place, failure.Message);
     }
 
@@ -127,7 +136,12 @@ internal sealed class ProblemFile
     private Setting? SettingFor(string key)
     {
         string plain = string.Join('.', key.Split('.').Where(part => !int.TryParse(part, out _)));
-        return _settings.FirstOrDefault(setting => setting.Key == plain) ?? _settings.FirstOrDefault(setting => setting.Key.Split('*') is [var before, .., var after]
-            && after.Length > 0 && key.StartsWith(before, StringComparison.Ordinal) && key.EndsWith(after, StringComparison.Ordinal));
+        return _settings.FirstOrDefault(setting => setting.Key == plain)
+            ?? _settings.FirstOrDefault(setting =>
+                setting.Key.Split('*') is [var before, .., var after]
+                && after.Length > 0
+                && key.StartsWith(before, StringComparison.Ordinal)
+                && key.EndsWith(after, StringComparison.Ordinal)
+            );
     }
 }

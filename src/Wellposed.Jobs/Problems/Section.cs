@@ -17,9 +17,10 @@ internal sealed class Section(ProblemFile problem, string path, Entry? entry, Fu
 
     public IEnumerable<string> Keys => entry?.Table!.Keys ?? Enumerable.Empty<string>();
 
-    public Section this[string name] => Find(name) is { Table: null }
-        ? throw Wrong(name, $"a table, as in [{KeyOf(name)}]")
-        : new Section(problem, KeyOf(name), Find(name), () => (JsonObject)(resolved()[name] ??= new JsonObject()));
+    public Section this[string name] =>
+        Find(name) is { Table: null }
+            ? throw Wrong(name, $"a table, as in [{KeyOf(name)}]")
+            : new Section(problem, KeyOf(name), Find(name), () => (JsonObject)(resolved()[name] ??= new JsonObject()));
 
     public string KeyOf(string name) => path.Length == 0 ? name : $"{path}.{name}";
 
@@ -28,11 +29,19 @@ internal sealed class Section(ProblemFile problem, string path, Entry? entry, Fu
     public bool Has(string name) => Find(name) is not null;
 
     /// <summary>The tables of <c>[[name]]</c>; a plain <c>[name]</c> counts as one.</summary>
-    public IReadOnlyList<Section> Tables(string name) => Find(name)?.Items is { } items
-        ? [.. items.Select((item, i) => item.Table is null
-            ? throw Wrong(name, $"tables, as in [[{KeyOf(name)}]]")
-            : new Section(problem, $"{KeyOf(name)}.{i + 1}", item, () => (JsonObject)resolved()[name]![i]!))]
-        : Has(name) ? [this[name]] : [];
+    public IReadOnlyList<Section> Tables(string name) =>
+        Find(name)?.Items is { } items
+            ?
+            [
+                .. items.Select(
+                    (item, i) =>
+                        item.Table is null
+                            ? throw Wrong(name, $"tables, as in [[{KeyOf(name)}]]")
+                            : new Section(problem, $"{KeyOf(name)}.{i + 1}", item, () => (JsonObject)resolved()[name]![i]!)
+                ),
+            ]
+        : Has(name) ? [this[name]]
+        : [];
 
     public double? OptionalNumber(string name, Allowed? allowed = null) => Find(name) is { } found ? AsNumber(name, found, allowed ?? Allowed.Finite) : null;
 
@@ -65,7 +74,10 @@ internal sealed class Section(ProblemFile problem, string path, Entry? entry, Fu
         IReadOnlyList<string> choices = problem.ChoicesFor(KeyOf(name));
         string typed = OptionalText(name) ?? Resolve(name, fallback ?? choices[0]);
         return choices.FirstOrDefault(choice => choice.Equals(typed, StringComparison.OrdinalIgnoreCase))
-            ?? throw Error(name, $"{KeyOf(name)} is \"{typed}\".{Wording.DidYouMean(typed, choices)} It may be {Wording.List(choices.Select(choice => $"\"{choice}\""), "or")}.");
+            ?? throw Error(
+                name,
+                $"{KeyOf(name)} is \"{typed}\".{Wording.DidYouMean(typed, choices)} It may be {Wording.List(choices.Select(choice => $"\"{choice}\""), "or")}."
+            );
     }
 
     /// <summary>The same as a member of an enum whose order is that of the words.</summary>
@@ -77,22 +89,32 @@ internal sealed class Section(ProblemFile problem, string path, Entry? entry, Fu
     }
 
     /// <summary>A number, or a formula in quotes.</summary>
-    public Formula Formula(string name) => Find(name)?.Value switch
-    {
-        null => throw Missing(name),
-        string text => Parse(text, KeyOf(name)),
-        double number when double.IsFinite(number) => number,
-        _ => throw Wrong(name, "a number, or a formula in quotes"),
-    };
+    public Formula Formula(string name) =>
+        Find(name)?.Value switch
+        {
+            null => throw Missing(name),
+            string text => Parse(text, KeyOf(name)),
+            double number when double.IsFinite(number) => number,
+            _ => throw Wrong(name, "a number, or a formula in quotes"),
+        };
 
     /// <summary>A formula with the constants put in.</summary>
-    public Formula Parse(string text, string key) => Parser.ParseFormula(text, key) is var formula && problem.Constants.Count > 0 ? formula.With(problem.Constants) : formula;
+    public Formula Parse(string text, string key) =>
+        Parser.ParseFormula(text, key) is var formula && problem.Constants.Count > 0 ? formula.With(problem.Constants) : formula;
 
     /// <summary>A list of lists of numbers, all equally long.</summary>
     public double[][] Rows(string name)
     {
-        double[][] rows = [.. Find(name)!.Items!.Select(row => (row.Items ?? throw Wrong(name, "a list of rows, as in [[1, 2], [3, 4]]")).Select(item => AsNumber(name, item, Allowed.Finite)).ToArray())];
-        return rows is [[_, ..], ..] && rows.All(row => row.Length == rows[0].Length) ? rows : throw Error(name, $"The rows of {KeyOf(name)} must be equally long, and not empty.");
+        double[][] rows =
+        [
+            .. Find(name)!
+                .Items!.Select(row =>
+                    (row.Items ?? throw Wrong(name, "a list of rows, as in [[1, 2], [3, 4]]")).Select(item => AsNumber(name, item, Allowed.Finite)).ToArray()
+                ),
+        ];
+        return rows is [[_, ..], ..] && rows.All(row => row.Length == rows[0].Length)
+            ? rows
+            : throw Error(name, $"The rows of {KeyOf(name)} must be equally long, and not empty.");
     }
 
     /// <summary>Opens the file that a key names, relative to the problem file.</summary>
@@ -131,10 +153,12 @@ internal sealed class Section(ProblemFile problem, string path, Entry? entry, Fu
         }
     }
 
-    private double AsNumber(string name, Entry found, Allowed allowed) => (found.Value is string text && problem.AcceptsConstants ? Compute(name, text) : found.Value) is double number && allowed.Holds(number)
-        ? number
-        : throw new InputException(found.Place, $"{KeyOf(name)} is {found}; it must be {allowed.Words}.");
+    private double AsNumber(string name, Entry found, Allowed allowed) =>
+        (found.Value is string text && problem.AcceptsConstants ? Compute(name, text) : found.Value) is double number && allowed.Holds(number)
+            ? number
+            : throw new InputException(found.Place, $"{KeyOf(name)} is {found}; it must be {allowed.Words}.");
 
     // A column may well be called 2020.
-    private string AsText(string name, Entry found) => found.Value as string ?? (found.Value is double ? found.ToString() : throw Wrong(name, "text in quotes"));
+    private string AsText(string name, Entry found) =>
+        found.Value as string ?? (found.Value is double ? found.ToString() : throw Wrong(name, "text in quotes"));
 }

@@ -6,7 +6,8 @@ namespace Wellposed.Jobs.Problems;
 internal static partial class TomlKeys
 {
     public static string QuoteNonLatin(string text) =>
-        StringCommentOrWord().Replace(text, match => match.Groups["key"].Success && !System.Text.Ascii.IsValid(match.ValueSpan) ? $"\"{match.Value}\"" : match.Value);
+        StringCommentOrWord()
+            .Replace(text, match => match.Groups["key"].Success && !System.Text.Ascii.IsValid(match.ValueSpan) ? $"\"{match.Value}\"" : match.Value);
 
     // Strings and comments are matched only to be passed over.
     [GeneratedRegex(""""""(?s:""".*?(?:"""|\z)|'''.*?(?:'''|\z))|"(?:[^"\\\n]|\\.)*"?|'[^'\n]*'?|#.*|(?<key>(?>[\w₀-₉-]+))(?=[ \t]*[=.\]])|[\w₀-₉-]+"""""")]

@@ -17,7 +17,10 @@ internal sealed class TomlReader
     {
         if (text.Length > LongestText)
         {
-            throw new InputException(new Place(fileName), $"A problem file may have at most {Wording.Count(LongestText, "character")}; keep data in files of their own.");
+            throw new InputException(
+                new Place(fileName),
+                $"A problem file may have at most {Wording.Count(LongestText, "character")}; keep data in files of their own."
+            );
         }
 
         DocumentSyntax document = Parse(text, new Place(fileName));
@@ -25,9 +28,12 @@ internal sealed class TomlReader
         {
             // TOML allows only Latin letters in bare keys, but a modeller who writes β = 0.5 means just that.
             string quoted = TomlKeys.QuoteNonLatin(text);
-            return quoted != text ? Read(quoted, fileName) : throw new InputException(
-                new Place(fileName, error.Span.Start.Line + 1, error.Span.Start.Column + 1),
-                $"This is not valid TOML: {error.Message.TrimEnd('.')}. Text and formulas need quotes, decimals a point (0.5), and paths forward slashes.");
+            return quoted != text
+                ? Read(quoted, fileName)
+                : throw new InputException(
+                    new Place(fileName, error.Span.Start.Line + 1, error.Span.Start.Column + 1),
+                    $"This is not valid TOML: {error.Message.TrimEnd('.')}. Text and formulas need quotes, decimals a point (0.5), and paths forward slashes."
+                );
         }
 
         return new TomlReader(node => new Place(fileName, node.Span.Start.Line + 1, node.Span.Start.Column + 1)).Convert(document, new Place(fileName));
@@ -44,7 +50,10 @@ internal sealed class TomlReader
         DocumentSyntax document = Parse(TomlKeys.QuoteNonLatin("value = " + text), place);
         return document.HasErrors || document.KeyValues.ChildrenCount != 1 || document.Tables.ChildrenCount > 0
             ? new Entry(text, place)
-            : new TomlReader(_ => place).Convert(document, place).Child("value")! with { TextStart = null };
+            : new TomlReader(_ => place).Convert(document, place).Child("value")! with
+            {
+                TextStart = null,
+            };
     }
 
     private static DocumentSyntax Parse(string text, Place place)
@@ -60,7 +69,12 @@ internal sealed class TomlReader
     }
 
     private static string[] Names(KeySyntax key) =>
-        [.. key.DotKeys.Select(item => item.Key).Prepend(key.Key).Select(part => part is StringValueSyntax quoted ? quoted.Value! : ((BareKeySyntax)part!).Key!.Text!)];
+        [
+            .. key
+                .DotKeys.Select(item => item.Key)
+                .Prepend(key.Key)
+                .Select(part => part is StringValueSyntax quoted ? quoted.Value! : ((BareKeySyntax)part!).Key!.Text!),
+        ];
 
     private static OrderedDictionary<string, Entry> Descend(Entry table, string[] names, Place place)
     {

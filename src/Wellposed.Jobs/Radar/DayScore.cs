@@ -22,7 +22,11 @@ internal sealed class DayScore(Func<double, (double Density, double Height)?> tr
         }
 
         Table table = TableReader.Read(truth.File("file"));
-        var known = table.Numbers(table.Column("time")).Zip(table.Numbers(table.Column("nmf2")), table.Numbers(table.Column("hmf2"))).DistinctBy(row => row.First).ToDictionary(row => row.First, row => (row.Second, row.Third));
+        var known = table
+            .Numbers(table.Column("time"))
+            .Zip(table.Numbers(table.Column("nmf2")), table.Numbers(table.Column("hmf2")))
+            .DistinctBy(row => row.First)
+            .ToDictionary(row => row.First, row => (row.Second, row.Third));
         return new(time => known.TryGetValue(time, out (double, double) peak) ? peak : null);
     }
 
@@ -44,6 +48,8 @@ internal sealed class DayScore(Func<double, (double Density, double Height)?> tr
     {
         (fields["true_error"], fields["hmf2_true_error"]) = (Json.Number(_errors.Density / _solved), Json.Number(_errors.Height / _solved));
         (fields["within_tolerance"], fields["wrong_yet_good"]) = (Json.Number((double)_right / _count), Json.Number((double)_wrongYetGood / _count));
-        return _count == 0 ? " No time matches one of the truth's." : $" Against the truth, {Wording.Percent((double)_right / _count, 4)} have NmF2 within 5% and hmF2 within 10 km; {_wrongYetGood} that do not are marked good.";
+        return _count == 0
+            ? " No time matches one of the truth's."
+            : $" Against the truth, {Wording.Percent((double)_right / _count, 4)} have NmF2 within 5% and hmF2 within 10 km; {_wrongYetGood} that do not are marked good.";
     }
 }

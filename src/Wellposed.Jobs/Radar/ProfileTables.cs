@@ -17,7 +17,24 @@ internal sealed class ProfileTables : IDisposable
 {
     public const string Marker = "unfinished.txt";
 
-    private static readonly string[] Columns = ["time", "nmf2", "hmf2", "tec", "status", "misfit", "nmf2_error", "hmf2_error", "tec_error", "te_ti", "te_ti_error", "start", "evaluations", "memory", "id"];
+    private static readonly string[] Columns =
+    [
+        "time",
+        "nmf2",
+        "hmf2",
+        "tec",
+        "status",
+        "misfit",
+        "nmf2_error",
+        "hmf2_error",
+        "tec_error",
+        "te_ti",
+        "te_ti_error",
+        "start",
+        "evaluations",
+        "memory",
+        "id",
+    ];
 
     private readonly string? _folder;
     private readonly int[] _samples;
@@ -37,10 +54,24 @@ internal sealed class ProfileTables : IDisposable
         bool resumes = folder is not null && File.Exists(Path.Combine(folder, Marker));
         if (resumes && File.ReadAllText(Path.Combine(folder!, Marker)) != marker)
         {
-            throw new InputException(new Place(folder!), $"This folder holds an interrupted run with other settings or files. Choose another with --out, or delete {Marker} to start afresh.");
+            throw new InputException(
+                new Place(folder!),
+                $"This folder holds an interrupted run with other settings or files. Choose another with --out, or delete {Marker} to start afresh."
+            );
         }
 
-        _streams = Array.ConvertAll(Names, name => folder is null ? new MemoryStream() : (Stream)new FileStream(Path.Combine(Directory.CreateDirectory(folder).FullName, name), FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.Read, 0));
+        _streams = Array.ConvertAll(Names, name =>
+            folder is null
+                ? new MemoryStream()
+                : (Stream)
+                    new FileStream(
+                        Path.Combine(Directory.CreateDirectory(folder).FullName, name),
+                        FileMode.OpenOrCreate,
+                        FileAccess.ReadWrite,
+                        FileShare.Read,
+                        0
+                    )
+        );
         _writers = Array.ConvertAll(_streams, stream => new CsvWriter(stream));
         long lines = resumes ? _streams.Min(stream => LineEnds(stream).LongCount()) : 0;
         foreach (Stream stream in _streams)
@@ -79,7 +110,11 @@ internal sealed class ProfileTables : IDisposable
     public long Count { get; private set; }
 
     /// <summary>For a run without a folder.</summary>
-    public IEnumerable<OutputFile> Files => Names.Zip(_streams).Where(pair => pair.Second is MemoryStream).Select(pair => new OutputFile(pair.First, target => target.Write(((MemoryStream)pair.Second).ToArray())));
+    public IEnumerable<OutputFile> Files =>
+        Names
+            .Zip(_streams)
+            .Where(pair => pair.Second is MemoryStream)
+            .Select(pair => new OutputFile(pair.First, target => target.Write(((MemoryStream)pair.Second).ToArray())));
 
     public static int Column(string name) => Array.IndexOf(Columns, name);
 
@@ -96,7 +131,16 @@ internal sealed class ProfileTables : IDisposable
         Array.ForEach(_writers, writer => writer.Cell(row.Label));
         Cells(csv, 6, profile.PeakDensity.Value, profile.PeakHeight.Value, profile.Content.Value);
         csv.Cell(Word(profile.Status));
-        Cells(csv, 4, profile.Misfit, profile.PeakDensity.Error, profile.PeakHeight.Error, profile.Content.Error, profile.PeakTemperatureRatio.Value, profile.PeakTemperatureRatio.Error);
+        Cells(
+            csv,
+            4,
+            profile.Misfit,
+            profile.PeakDensity.Error,
+            profile.PeakHeight.Error,
+            profile.Content.Error,
+            profile.PeakTemperatureRatio.Value,
+            profile.PeakTemperatureRatio.Error
+        );
         csv.Cell(Word(profile.Search.Source));
         Cells(csv, 15, profile.Search.Evaluations, profile.Search.Acquired);
         csv.Cell(Id(row));
@@ -124,12 +168,21 @@ internal sealed class ProfileTables : IDisposable
     public void Flush() => Array.ForEach([2, 1, 0], i => _writers[i].Flush());
 
     /// <summary>The cells of each row of a table, of which only the time can hold a comma.</summary>
-    public IEnumerable<string[]> Read(int table) => Lines(table).Select(line => line.Split(',')).Select(string[] (cells) =>
-    {
-        int others = table == 0 ? Columns.Length - 1 : Heights.Length;
-        return cells.Length > others ? [string.Join(',', cells[..^others]).Trim('"'), .. cells[^others..]]
-            : throw new InputException(new Place(Names[table]), $"a row is cut short, so the run cannot be resumed. Delete {Marker} to start afresh.");
-    });
+    public IEnumerable<string[]> Read(int table) =>
+        Lines(table)
+            .Select(line => line.Split(','))
+            .Select(
+                string[] (cells) =>
+                {
+                    int others = table == 0 ? Columns.Length - 1 : Heights.Length;
+                    return cells.Length > others
+                        ? [string.Join(',', cells[..^others]).Trim('"'), .. cells[^others..]]
+                        : throw new InputException(
+                            new Place(Names[table]),
+                            $"a row is cut short, so the run cannot be resumed. Delete {Marker} to start afresh."
+                        );
+                }
+            );
 
     public IEnumerable<string> Lines(int table)
     {
@@ -159,7 +212,12 @@ internal sealed class ProfileTables : IDisposable
         foreach (double value in values)
         {
             double unit = Math.Pow(10, Math.Abs(digits - 1 - Math.Floor(Math.Log10(Math.Abs(value)))));
-            csv.Cell(!double.IsFinite(value) ? double.NaN : !double.IsFinite(unit) ? value : Math.Abs(value) >= Math.Pow(10, digits - 1) ? Math.Round(value / unit) * unit : Math.Round(value * unit) / unit);
+            csv.Cell(
+                !double.IsFinite(value) ? double.NaN
+                : !double.IsFinite(unit) ? value
+                : Math.Abs(value) >= Math.Pow(10, digits - 1) ? Math.Round(value / unit) * unit
+                : Math.Round(value * unit) / unit
+            );
         }
     }
 

@@ -18,7 +18,10 @@ internal sealed class RadarKind : IKind
     {
         var setup = new RadarSetup(problem);
         (RadarOptions options, StartMemory? memory) = (setup.Options(0), setup.Memory());
-        Fact remembered = new("Memory", memory is null ? "empty" : $"{memory.Sizes.Acquired} acquired, {memory.Sizes.Past} past and {memory.Sizes.Base} base starts");
+        Fact remembered = new(
+            "Memory",
+            memory is null ? "empty" : $"{memory.Sizes.Acquired} acquired, {memory.Sizes.Past} past and {memory.Sizes.Base} base starts"
+        );
         if (setup.Files.Contains("-"))
         {
             return [new("Data", "standard input"), remembered];
@@ -37,7 +40,10 @@ internal sealed class RadarKind : IKind
     {
         var day = new SyntheticDay(problem["truth"], new RadarSetup(problem));
         (ProfileRow[] shown, double seconds) = Timed.Run(() => day.Rows().Where((_, i) => i % Math.Max(1, day.Count / 4) == 0).ToArray());
-        var report = new Report($"{Wording.Count(day.Count, "profile")} were made from the truth.") { Sections = [new("Profiles") { Figures = [.. shown.Select(row => RadarReport.Fit(day.Geometry, row, null))] }] };
+        var report = new Report($"{Wording.Count(day.Count, "profile")} were made from the truth.")
+        {
+            Sections = [new("Profiles") { Figures = [.. shown.Select(row => RadarReport.Fit(day.Geometry, row, null))] }],
+        };
         return Outcome.Simulated(seconds, report) with { Files = day.Files() };
     }
 }

@@ -32,7 +32,8 @@ internal sealed class RadarRun(ProblemFile problem, JobContext context)
         RadarOptions options = _setup.Options(context.Threads);
         if (context.Runner is not null && options.Stream.Learn)
         {
-            throw problem["memory"].Error("learn", "Files can be solved apart only if the memory does not learn from one for the next. Set memory.learn = false.");
+            throw problem["memory"]
+                .Error("learn", "Files can be solved apart only if the memory does not learn from one for the next. Set memory.learn = false.");
         }
 
         SyntheticDay? day = _setup.Files is [] ? new SyntheticDay(problem["truth"], _setup) : null;
@@ -44,13 +45,20 @@ internal sealed class RadarRun(ProblemFile problem, JobContext context)
         RadarInversion stream = Solving(() => new RadarInversion(geometry, memory, options));
         if (context.Folder is { } folder)
         {
-            ResultFolder.RefuseToOverwrite(_setup.Files.Select(problem.Files.Locate).Concat(problem.Inputs.Select(input => input.FullPath)), ProfileTables.Names.Select(name => Path.Combine(folder, name)));
+            ResultFolder.RefuseToOverwrite(
+                _setup.Files.Select(problem.Files.Locate).Concat(problem.Inputs.Select(input => input.FullPath)),
+                ProfileTables.Names.Select(name => Path.Combine(folder, name))
+            );
             StagedFiles.RequireWritable(Path.GetDirectoryName(Path.GetFullPath(MemoryPath!))!);
         }
 
         try
         {
-            using var tables = new ProfileTables(context.Folder, geometry, string.Join(' ', [geometry.Describe(), .. ((string[])["data", "method", "truth"]).Select(key => problem.Resolved[key]?.ToJsonString())]));
+            using var tables = new ProfileTables(
+                context.Folder,
+                geometry,
+                string.Join(' ', [geometry.Describe(), .. ((string[])["data", "method", "truth"]).Select(key => problem.Resolved[key]?.ToJsonString())])
+            );
             if (day is not null)
             {
                 Pump(day.Rows(), day.Count, stream, tables);
@@ -70,7 +78,10 @@ internal sealed class RadarRun(ProblemFile problem, JobContext context)
                 tables.Finish();
             }
 
-            return RadarReport.Of(tables, geometry, stream.Memory, score, _worst, context.Cancellation.IsCancellationRequested) with { Seconds = _solving.Elapsed.TotalSeconds };
+            return RadarReport.Of(tables, geometry, stream.Memory, score, _worst, context.Cancellation.IsCancellationRequested) with
+            {
+                Seconds = _solving.Elapsed.TotalSeconds,
+            };
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
         {
@@ -81,12 +92,15 @@ internal sealed class RadarRun(ProblemFile problem, JobContext context)
     /// <summary>Looks at every file's header before any is solved.</summary>
     public static RadarGeometry GeometryOf(RadarSetup setup, ProfileReader? piped)
     {
-        (RadarGeometry Geometry, Place Place)[] all = [.. setup.Files.Select(name =>
-        {
-            using ProfileReader? own = name == "-" && piped is not null ? null : setup.Open(name, null);
-            ProfileReader reader = own ?? piped!;
-            return (setup.Geometry(reader.Headings, reader.HeaderPlace), reader.HeaderPlace);
-        })];
+        (RadarGeometry Geometry, Place Place)[] all =
+        [
+            .. setup.Files.Select(name =>
+            {
+                using ProfileReader? own = name == "-" && piped is not null ? null : setup.Open(name, null);
+                ProfileReader reader = own ?? piped!;
+                return (setup.Geometry(reader.Headings, reader.HeaderPlace), reader.HeaderPlace);
+            }),
+        ];
         return all.FirstOrDefault(file => file.Geometry.Describe() != all[0].Geometry.Describe()) is ({ } other, var place)
             ? throw new InputException(place, $"this file has {other.Describe()}, but the first has {all[0].Geometry.Describe()}.")
             : all[0].Geometry;
@@ -109,9 +123,20 @@ internal sealed class RadarRun(ProblemFile problem, JobContext context)
         string? SolveFile(int file)
         {
             using var own = new ProfileTables(null, geometry, "");
-            new RadarRun(problem, context with { Folder = null }).PumpFile(_setup.Files[file], null, new RadarInversion(geometry, _setup.Memory(), options), own);
-            return context.Cancellation.IsCancellationRequested ? null
-                : Json.Texts([.. ProfileTables.Names.Select((_, table) => string.Concat(own.Lines(table).Select(line => line + '\n'))), problem.Digests[_setup.Files[file]], _setup.Files[file]]).ToJsonString();
+            new RadarRun(problem, context with { Folder = null }).PumpFile(
+                _setup.Files[file],
+                null,
+                new RadarInversion(geometry, _setup.Memory(), options),
+                own
+            );
+            return context.Cancellation.IsCancellationRequested
+                ? null
+                : Json.Texts([
+                        .. ProfileTables.Names.Select((_, table) => string.Concat(own.Lines(table).Select(line => line + '\n'))),
+                        problem.Digests[_setup.Files[file]],
+                        _setup.Files[file],
+                    ])
+                    .ToJsonString();
         }
 
         void Accept(int file, string result)
@@ -148,7 +173,9 @@ internal sealed class RadarRun(ProblemFile problem, JobContext context)
     {
         foreach (List<ProfileRow> batch in ProfileFeed.Batches(rows.Where(row => !tables.TryTakeKept(row)), context.Cancellation))
         {
-            foreach ((ProfileRow row, RadarProfile profile) in batch.Zip(Solving(() => stream.Solve(batch.ConvertAll(row => row.Values), context.Cancellation))))
+            foreach (
+                (ProfileRow row, RadarProfile profile) in batch.Zip(Solving(() => stream.Solve(batch.ConvertAll(row => row.Values), context.Cancellation)))
+            )
             {
                 tables.Add(row, profile);
                 _recent[(tables.Count - 1) % _recent.Length] = (tables.Count, profile.PeakDensity.Value);
@@ -158,7 +185,17 @@ internal sealed class RadarRun(ProblemFile problem, JobContext context)
             }
 
             tables.Flush();
-            context.Watch?.Invoke(_ => [new Chart("live", "NmF2 so far", new Axis("profile"), new Axis("NmF2, m⁻³"), [new("", [.. _recent.Select(one => one.Number)], [.. _recent.Select(one => one.Peak)], SeriesStyle.Points)])]);
+            context.Watch?.Invoke(_ =>
+                [
+                    new Chart(
+                        "live",
+                        "NmF2 so far",
+                        new Axis("profile"),
+                        new Axis("NmF2, m⁻³"),
+                        [new("", [.. _recent.Select(one => one.Number)], [.. _recent.Select(one => one.Peak)], SeriesStyle.Points)]
+                    ),
+                ]
+            );
             context.Progress?.Report(new SolverProgress("profiles", tables.Count, expected, double.NaN, default));
             if (_sinceSave.Elapsed.TotalSeconds > 2)
             {

@@ -27,11 +27,27 @@ internal sealed class SyntheticDay
         Dictionary<string, Formula> meanings = truth.Problem.Constants.ToDictionary(pair => pair.Key, pair => (Formula)pair.Value);
         Parser.ParseStatements(truth.Text("model"), "truth.model").ForEach(line => meanings[line.Name.Text] = line.Formula.With(meanings));
         (_truth, _noise, _seed) = (truth, NoiseLevel.Read(truth) ?? new(0, false), truth.Seed());
-        _density = (meanings.GetValueOrDefault("ne") ?? throw truth.Error("model", "truth.model must define ne, in m⁻³, from the range r in km and the time t in hours.")).Compile("r", "t");
+        _density = (
+            meanings.GetValueOrDefault("ne")
+            ?? throw truth.Error("model", "truth.model must define ne, in m⁻³, from the range r in km and the time t in hours.")
+        ).Compile("r", "t");
         _ratio = meanings.GetValueOrDefault("te_ti", 1).Compile("r", "t");
-        (int count, double start, double hours, double gaps) = (truth.Whole("profiles", 960, 1, 10_000_000), truth.Number("start", 0), truth.Number("hours", 24, Allowed.Positive), truth.Number("gaps", 0, Allowed.Between(0, 0.9)));
+        (int count, double start, double hours, double gaps) = (
+            truth.Whole("profiles", 960, 1, 10_000_000),
+            truth.Number("start", 0),
+            truth.Number("hours", 24, Allowed.Positive),
+            truth.Number("gaps", 0, Allowed.Between(0, 0.9))
+        );
         var random = new SeededRandom(_seed);
-        _times = [.. Enumerable.Range(0, count).Chunk(40).Where((_, i) => random.Uniform() >= gaps || i == 0).SelectMany(run => run).Select(i => Math.Round(start + (hours * i / count), 9))];
+        _times =
+        [
+            .. Enumerable
+                .Range(0, count)
+                .Chunk(40)
+                .Where((_, i) => random.Uniform() >= gaps || i == 0)
+                .SelectMany(run => run)
+                .Select(i => Math.Round(start + (hours * i / count), 9)),
+        ];
         random.Shuffle(truth.Flag("shuffle", false) ? _times.AsSpan() : []);
         Ranges = truth.Numbers("ranges", Allowed.Positive) switch
         {
@@ -43,18 +59,18 @@ internal sealed class SyntheticDay
     }
 
     public static IEnumerable<Setting> Settings =>
-    [
-        new("truth.model", "Lines that define ne (m⁻³) and te_ti from the range r (km) and the time t (hours)."),
-        new("truth.profiles", "The number of profiles."),
-        new("truth.start", "The first time, in hours."),
-        new("truth.hours", "The time that they cover."),
-        new("truth.ranges", "[first, last, count] of the ranges in km."),
-        new("truth.noise", "The noise, as a share of each profile's peak.") { Knob = new(0.001, 0.1, Logarithmic: true) { Needs = "truth.model" } },
-        new("truth.gaps", "The share of the day that is left out, in runs of 40 profiles."),
-        new("truth.shuffle", "Whether the profiles come in random order."),
-        new("truth.seed", "The seed of noise, gaps and order."),
-        new("truth.file", "A table of time, nmf2 and hmf2 to score the answers against."),
-    ];
+        [
+            new("truth.model", "Lines that define ne (m⁻³) and te_ti from the range r (km) and the time t (hours)."),
+            new("truth.profiles", "The number of profiles."),
+            new("truth.start", "The first time, in hours."),
+            new("truth.hours", "The time that they cover."),
+            new("truth.ranges", "[first, last, count] of the ranges in km."),
+            new("truth.noise", "The noise, as a share of each profile's peak.") { Knob = new(0.001, 0.1, Logarithmic: true) { Needs = "truth.model" } },
+            new("truth.gaps", "The share of the day that is left out, in runs of 40 profiles."),
+            new("truth.shuffle", "Whether the profiles come in random order."),
+            new("truth.seed", "The seed of noise, gaps and order."),
+            new("truth.file", "A table of time, nmf2 and hmf2 to score the answers against."),
+        ];
 
     public double[] Ranges { get; }
 
@@ -63,14 +79,20 @@ internal sealed class SyntheticDay
     public int Count => _times.Length;
 
     /// <summary>Each is scaled to a peak of 1 over a background of 0.5.</summary>
-    public IEnumerable<ProfileRow> Rows() => _times.Select((t, index) =>
-    {
-        double[] power = Geometry.Power(r => _density.Evaluate(r, t), r => _ratio.Evaluate(r, t));
-        (double peak, var random) = (Vectors.MaxAbs(power), new SeededRandom(_seed, index + 1));
-        return peak > 0 && double.IsFinite(peak)
-            ? new ProfileRow(Wording.Show(t, 12), Array.ConvertAll(power, value => Math.Round(0.5 + (value / peak) + (_noise.Amount * random.Normal()), 6)))
-            : throw _truth.Error("model", $"The model gives no finite echo at t = {Wording.Show(t)}.");
-    });
+    public IEnumerable<ProfileRow> Rows() =>
+        _times.Select(
+            (t, index) =>
+            {
+                double[] power = Geometry.Power(r => _density.Evaluate(r, t), r => _ratio.Evaluate(r, t));
+                (double peak, var random) = (Vectors.MaxAbs(power), new SeededRandom(_seed, index + 1));
+                return peak > 0 && double.IsFinite(peak)
+                    ? new ProfileRow(
+                        Wording.Show(t, 12),
+                        Array.ConvertAll(power, value => Math.Round(0.5 + (value / peak) + (_noise.Amount * random.Normal()), 6))
+                    )
+                    : throw _truth.Error("model", $"The model gives no finite echo at t = {Wording.Show(t)}.");
+            }
+        );
 
     /// <summary>On a grid of 0.5 km.</summary>
     public (double Density, double Height, double Content) Peak(double time)
@@ -82,17 +104,13 @@ internal sealed class SyntheticDay
         return (values[top], heights[top], Vectors.Sum(values) * (heights[1] - heights[0]) / 1e13);
     }
 
-    public OutputFile[] Files() =>
-    [
-        OutputFile.Csv("day.csv", ["time", .. Ranges.Select(range => Wording.Show(range, 10))], csv =>
-        {
-            foreach (ProfileRow row in Rows())
+    public OutputFile[] Files() => [OutputFile.Csv("day.csv", ["time", .. Ranges.Select(range => Wording.Show(range, 10))], csv =>
             {
-                csv.Cell(row.Label);
-                Array.ForEach(row.Values, csv.Cell);
-                csv.EndRow();
-            }
-        }),
-        OutputFile.Rows("truth.csv", ["time", "nmf2", "hmf2", "tec"], _times.Zip(_times.Select(Peak), (time, peak) => new object[] { time, peak.Density, peak.Height, peak.Content })),
-    ];
+                foreach (ProfileRow row in Rows())
+                {
+                    csv.Cell(row.Label);
+                    Array.ForEach(row.Values, csv.Cell);
+                    csv.EndRow();
+                }
+            }), OutputFile.Rows("truth.csv", ["time", "nmf2", "hmf2", "tec"], _times.Zip(_times.Select(Peak), (time, peak) => new object[] { time, peak.Density, peak.Height, peak.Content }))];
 }

@@ -27,12 +27,16 @@ internal sealed class AxisScale
         }
 
         IsEmpty = low > high;
-        (low, high) = IsEmpty ? (0, 1) : axis.Logarithmic ? (Math.Log10(low), Math.Log10(high)) : (low, high);
+        (low, high) =
+            IsEmpty ? (0, 1)
+            : axis.Logarithmic ? (Math.Log10(low), Math.Log10(high))
+            : (low, high);
         double size = Math.Max(Math.Abs(low), Math.Abs(high));
 
         // A spread that is only rounding error counts as a constant.
         bool constant = high - low <= Math.Max(1e-13 * (axis.Logarithmic ? 1 + size : size), 1e-305);
-        double margin = !constant ? (padding * high) - (padding * low)
+        double margin =
+            !constant ? (padding * high) - (padding * low)
             : axis.Logarithmic ? 0.5
             : size < 1e-303 || (whole && size < 1e4) ? 1.2
             : 0.12 * size;
@@ -71,7 +75,8 @@ internal sealed class AxisScale
         }
 
         // No round step leaves room for its labels, and a scale needs two: only the outermost keep theirs.
-        int first = ticks.FindIndex(tick => tick.Label.Length > 0), last = ticks.FindLastIndex(tick => tick.Label.Length > 0);
+        int first = ticks.FindIndex(tick => tick.Label.Length > 0),
+            last = ticks.FindLastIndex(tick => tick.Label.Length > 0);
         return [.. ticks.Select((tick, i) => i == first || i == last ? tick : tick with { Label = "" })];
     }
 
@@ -102,9 +107,14 @@ internal sealed class AxisScale
         double least = Math.Max((to / most) - (from / most), whole && !axis.Logarithmic ? 1 : 1e-307);
         int exponent = (int)Math.Floor(Math.Log10(least));
         double ratio = least / Math.Pow(10, exponent);
-        (int multiple, exponent) = ratio <= 1 ? (1, exponent) : ratio <= 2 ? (2, exponent) : ratio <= 5 ? (5, exponent) : (1, exponent + 1);
+        (int multiple, exponent) =
+            ratio <= 1 ? (1, exponent)
+            : ratio <= 2 ? (2, exponent)
+            : ratio <= 5 ? (5, exponent)
+            : (1, exponent + 1);
         double step = multiple * Math.Pow(10, exponent);
-        long first = (long)Math.Ceiling(from / step), last = (long)Math.Floor(to / step);
+        long first = (long)Math.Ceiling(from / step),
+            last = (long)Math.Floor(to / step);
         int leading = exponent + (int)Math.Log10(Math.Max(1, multiple * Math.Max(Math.Abs(first), Math.Abs(last))));
 
         // A power of ten is written only where it saves room: 2×10⁶, but 6543200.
@@ -113,7 +123,14 @@ internal sealed class AxisScale
         for (long i = first; i <= last; i++)
         {
             long digits = i * multiple;
-            ticks.Add(new Tick(Position(i * step), plain ? Plain(digits, exponent) : digits == 0 ? "0" : Scientific(digits, exponent)));
+            ticks.Add(
+                new Tick(
+                    Position(i * step),
+                    plain ? Plain(digits, exponent)
+                        : digits == 0 ? "0"
+                        : Scientific(digits, exponent)
+                )
+            );
         }
 
         return ticks;
@@ -138,7 +155,11 @@ internal sealed class AxisScale
             }
         }
 
-        string labelledDigits = decades * 5 <= most ? "12357" : decades * 3 <= most ? "125" : decades < 2 ? "13" : "1";
+        string labelledDigits =
+            decades * 5 <= most ? "12357"
+            : decades * 3 <= most ? "125"
+            : decades < 2 ? "13"
+            : "1";
         bool plain = low > -4 && high < 5;
         List<Tick> ticks = [];
         for (int exponent = (int)Math.Floor(low); exponent <= high; exponent++)
@@ -149,7 +170,15 @@ internal sealed class AxisScale
                 bool labelled = exponent % stride == 0 && labelledDigits.Contains((char)('0' + digit), StringComparison.Ordinal);
                 if (position is >= 0 and <= 1 && (labelled || decades <= 40))
                 {
-                    ticks.Add(new Tick(position, !labelled ? "" : plain ? Plain(digit, exponent) : digit == 1 ? Power(exponent) : Scientific(digit, exponent)));
+                    ticks.Add(
+                        new Tick(
+                            position,
+                            !labelled ? ""
+                                : plain ? Plain(digit, exponent)
+                                : digit == 1 ? Power(exponent)
+                                : Scientific(digit, exponent)
+                        )
+                    );
                 }
             }
         }

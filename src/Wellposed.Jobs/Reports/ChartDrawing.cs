@@ -14,7 +14,13 @@ internal sealed class ChartDrawing
     private const double LineThickness = 1.7;
 
     private static readonly double[] Dashes = [3.5, 2.2];
-    private static readonly double[][] GuideDashes = [[5, 3], [1.5, 2.5], [8, 3, 1.5, 3], [12, 4]];
+    private static readonly double[][] GuideDashes =
+    [
+        [5, 3],
+        [1.5, 2.5],
+        [8, 3, 1.5, 3],
+        [12, 4],
+    ];
 
     private readonly Chart chart;
     private readonly AxisScale x;
@@ -26,7 +32,8 @@ internal sealed class ChartDrawing
     private ChartDrawing(Chart chart)
     {
         this.chart = chart;
-        List<double> across = [], up = [];
+        List<double> across = [],
+            up = [];
         foreach (Series series in chart.Series)
         {
             CollectShown(series.X, series.Y, across, up);
@@ -89,7 +96,15 @@ internal sealed class ChartDrawing
 
         for (int i = 0; i < yLabel.Length; i++)
         {
-            canvas.Label(FigureStyle.Edge + 6 + (i * LabelHeight), centre.Y, yLabel[i], FigureStyle.Ink, FigureStyle.LabelSize, HorizontalAlignment.Center, -90);
+            canvas.Label(
+                FigureStyle.Edge + 6 + (i * LabelHeight),
+                centre.Y,
+                yLabel[i],
+                FigureStyle.Ink,
+                FigureStyle.LabelSize,
+                HorizontalAlignment.Center,
+                -90
+            );
         }
 
         if (!hasValues)
@@ -140,7 +155,13 @@ internal sealed class ChartDrawing
         List<DataPoint> lone = [];
         if (series.Style != SeriesStyle.Points)
         {
-            var line = new LineSeries { Color = colour, StrokeThickness = count > 2000 ? 1 : LineThickness, Dashes = dashes, MinimumSegmentLength = 0 };
+            var line = new LineSeries
+            {
+                Color = colour,
+                StrokeThickness = count > 2000 ? 1 : LineThickness,
+                Dashes = dashes,
+                MinimumSegmentLength = 0,
+            };
             foreach (Range stretch in Thinning.Stretches(points))
             {
                 List<DataPoint> kept = Thinning.Line(points, stretch);
@@ -160,8 +181,16 @@ internal sealed class ChartDrawing
         List<DataPoint> marked = Thinning.Markers(series.Style is SeriesStyle.Points or SeriesStyle.LineAndPoints ? points : lone);
         if (marked.Count > 0)
         {
-            double radius = count <= 60 ? 2.6 : count <= 400 ? 1.9 : 1.4;
-            var markers = new ScatterSeries { MarkerType = MarkerType.Circle, MarkerFill = colour, MarkerSize = radius };
+            double radius =
+                count <= 60 ? 2.6
+                : count <= 400 ? 1.9
+                : 1.4;
+            var markers = new ScatterSeries
+            {
+                MarkerType = MarkerType.Circle,
+                MarkerFill = colour,
+                MarkerSize = radius,
+            };
             marked.ForEach(point => markers.Points.Add(new ScatterPoint(point.X, point.Y)));
             model.Series.Add(markers);
         }
@@ -170,7 +199,8 @@ internal sealed class ChartDrawing
     private void AddBand(Series series, OxyColor colour)
     {
         IReadOnlyList<double> upperValues = series.Upper ?? series.Y;
-        List<DataPoint> lower = [], upper = [];
+        List<DataPoint> lower = [],
+            upper = [];
         for (int i = 0, count = Math.Min(series.X.Count, Math.Min(series.Y.Count, upperValues.Count)); i < count; i++)
         {
             // On a logarithmic axis a band that reaches zero runs off the chart; a gap would hide the doubt where it is greatest.
@@ -185,7 +215,14 @@ internal sealed class ChartDrawing
         foreach (Range stretch in Thinning.Stretches(lower))
         {
             bool lone = stretch.End.Value - stretch.Start.Value == 1;
-            var area = new PolygonAnnotation { Fill = colour, Stroke = colour, StrokeThickness = lone ? 4 : 0, Layer = AnnotationLayer.BelowSeries, MinimumSegmentLength = 0 };
+            var area = new PolygonAnnotation
+            {
+                Fill = colour,
+                Stroke = colour,
+                StrokeThickness = lone ? 4 : 0,
+                Layer = AnnotationLayer.BelowSeries,
+                MinimumSegmentLength = 0,
+            };
             area.Points.AddRange(Thinning.Line(upper, stretch));
             area.Points.Reverse();
             area.Points.AddRange(Thinning.Line(lower, stretch));
@@ -211,7 +248,12 @@ internal sealed class ChartDrawing
             }
 
             double[]? dashes = guide.Label.Length > 0 ? GuideDashes[names.IndexOf(guide.Label) % GuideDashes.Length] : null;
-            var line = new LineSeries { Color = dashes is null ? FigureStyle.Rule : FigureStyle.Muted, StrokeThickness = 1, Dashes = dashes };
+            var line = new LineSeries
+            {
+                Color = dashes is null ? FigureStyle.Rule : FigureStyle.Muted,
+                StrokeThickness = 1,
+                Dashes = dashes,
+            };
             line.Points.Add(guide.Vertical ? new DataPoint(at, 0) : new DataPoint(0, at));
             line.Points.Add(guide.Vertical ? new DataPoint(at, 1) : new DataPoint(1, at));
             model.Series.Insert(0, line);

@@ -24,7 +24,9 @@ internal sealed class ChartLegend
     public double Draw(SvgCanvas canvas, double top)
     {
         List<IGrouping<string, Mark>> entries = [.. marks.GroupBy(mark => mark.Label)];
-        double x = FigureStyle.Edge, y = top + (RowHeight / 2), right = canvas.Width - FigureStyle.Edge;
+        double x = FigureStyle.Edge,
+            y = top + (RowHeight / 2),
+            right = canvas.Width - FigureStyle.Edge;
         for (int i = 0; i < Math.Min(entries.Count, MostEntries + 1); i++)
         {
             bool rest = i == MostEntries && entries.Count > MostEntries + 1;
@@ -60,7 +62,13 @@ internal sealed class ChartLegend
 
         if (mark.Style is SeriesStyle.Points or SeriesStyle.LineAndPoints)
         {
-            canvas.DrawEllipses([new OxyRect(x + (SampleWidth / 2) - 2.75, y - 2.75, 5.5, 5.5)], mark.Colour, OxyColors.Undefined, 0, EdgeRenderingMode.Automatic);
+            canvas.DrawEllipses(
+                [new OxyRect(x + (SampleWidth / 2) - 2.75, y - 2.75, 5.5, 5.5)],
+                mark.Colour,
+                OxyColors.Undefined,
+                0,
+                EdgeRenderingMode.Automatic
+            );
         }
     }
 

@@ -35,8 +35,17 @@ internal static class CorrelationDrawing
         {
             double middle = (row + 0.5) * cell;
             canvas.Label(left - 6, top + middle, labels[row], FigureStyle.Ink, size, HorizontalAlignment.Right);
-            canvas.Label(left + middle, bottom + (slanted ? 7 : 11), labels[row], FigureStyle.Ink, size,
-                slanted ? HorizontalAlignment.Right : HorizontalAlignment.Center, !slanted ? 0 : cell < 20 ? -90 : -45);
+            canvas.Label(
+                left + middle,
+                bottom + (slanted ? 7 : 11),
+                labels[row],
+                FigureStyle.Ink,
+                size,
+                slanted ? HorizontalAlignment.Right : HorizontalAlignment.Center,
+                !slanted ? 0
+                    : cell < 20 ? -90
+                    : -45
+            );
             for (int column = 0; column < count; column++)
             {
                 var box = new OxyRect(left + (column * cell), top + (row * cell), cell - 1, cell - 1);
@@ -44,7 +53,14 @@ internal static class CorrelationDrawing
             }
         }
 
-        double keyTop = bottom + 24 + (!slanted ? 8 : cell < 20 ? widest : 0.71 * widest);
+        double keyTop =
+            bottom
+            + 24
+            + (
+                !slanted ? 8
+                : cell < 20 ? widest
+                : 0.71 * widest
+            );
         DrawKey(canvas, new OxyRect(left, keyTop, 164, 8));
         return canvas.Finish(figure.Title, keyTop + 28);
     }
@@ -63,7 +79,10 @@ internal static class CorrelationDrawing
         if (numbered)
         {
             string text = trivial ? "1" : (value <= -0.005 ? "−" : "") + Math.Abs(value).ToString("F2", CultureInfo.InvariantCulture);
-            OxyColor ink = trivial ? FigureStyle.Muted : Math.Abs(value) > 0.78 ? OxyColors.White : FigureStyle.Ink;
+            OxyColor ink =
+                trivial ? FigureStyle.Muted
+                : Math.Abs(value) > 0.78 ? OxyColors.White
+                : FigureStyle.Ink;
             canvas.Label(box.Center.X, box.Center.Y, text, ink, Math.Min(FigureStyle.TickSize, box.Width / 2.9), HorizontalAlignment.Center);
         }
     }
@@ -75,7 +94,10 @@ internal static class CorrelationDrawing
         for (int i = 0; i < Steps; i++)
         {
             // Each step reaches under the next, which leaves no hairlines between them.
-            canvas.Fill(new OxyRect(box.Left + (i * step), box.Top, Math.Min(2, Steps - i) * step, box.Height), FigureStyle.Diverging((2.0 * i / (Steps - 1)) - 1));
+            canvas.Fill(
+                new OxyRect(box.Left + (i * step), box.Top, Math.Min(2, Steps - i) * step, box.Height),
+                FigureStyle.Diverging((2.0 * i / (Steps - 1)) - 1)
+            );
         }
 
         string[] marks = ["−1", "0", "1"];

@@ -19,7 +19,20 @@ internal sealed record Chart(string Name, string Title, Axis X, Axis Y, IReadOnl
 internal sealed record CorrelationFigure(string Name, string Title, IReadOnlyList<string> Labels, double[] Values) : Figure(Name, Title);
 
 /// <summary>Values on a regular grid, row by row from the least x and y, as colours. NaN is a blank.</summary>
-internal sealed record MapFigure(string Name, string Title, Axis X, Axis Y, string ValueLabel, int Columns, int Rows, double X0, double Y0, double Dx, double Dy, double[] Values) : Figure(Name, Title)
+internal sealed record MapFigure(
+    string Name,
+    string Title,
+    Axis X,
+    Axis Y,
+    string ValueLabel,
+    int Columns,
+    int Rows,
+    double X0,
+    double Y0,
+    double Dx,
+    double Dy,
+    double[] Values
+) : Figure(Name, Title)
 {
     public MapPalette Palette { get; init; }
 

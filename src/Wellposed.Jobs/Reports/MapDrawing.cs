@@ -23,7 +23,15 @@ internal static class MapDrawing
         canvas.Picture(box, image.Picture());
         foreach (Series series in map.Overlays)
         {
-            DrawOverlay(canvas, series, [.. series.X.Zip(series.Y, (across, up) => new ScreenPoint(box.Left + (box.Width * x.Position(across)), box.Bottom - (box.Height * y.Position(up))))]);
+            DrawOverlay(
+                canvas,
+                series,
+                [
+                    .. series.X.Zip(series.Y, (across, up) =>
+                        new ScreenPoint(box.Left + (box.Width * x.Position(across)), box.Bottom - (box.Height * y.Position(up)))
+                    ),
+                ]
+            );
         }
 
         canvas.DrawPolygon([box.TopLeft, box.TopRight, box.BottomRight, box.BottomLeft], OxyColors.Undefined, FigureStyle.Rule, 1, EdgeRenderingMode.Automatic);
@@ -34,7 +42,14 @@ internal static class MapDrawing
             canvas.Label(at, box.Bottom + 14, tick.Label, FigureStyle.Muted, FigureStyle.TickSize, HorizontalAlignment.Center);
         }
 
-        canvas.Label(box.Center.X, box.Bottom + 33, FigureText.Fit(map.X.Label, FigureStyle.LabelSize, Room), FigureStyle.Ink, FigureStyle.LabelSize, HorizontalAlignment.Center);
+        canvas.Label(
+            box.Center.X,
+            box.Bottom + 33,
+            FigureText.Fit(map.X.Label, FigureStyle.LabelSize, Room),
+            FigureStyle.Ink,
+            FigureStyle.LabelSize,
+            HorizontalAlignment.Center
+        );
         DrawUpright(canvas, y, box, onLeft: true, map.Y.Label);
         var bar = new OxyRect(box.Right + 10, box.Top, BarWidth, Math.Max(box.Height, 110));
         canvas.Picture(bar, image.Bar());
@@ -49,12 +64,27 @@ internal static class MapDrawing
         {
             double at = box.Bottom - (box.Height * tick.Position);
             canvas.Fill(new OxyRect(onLeft ? box.Left - 4 : box.Right, at - 0.5, 4, 1), FigureStyle.Rule);
-            canvas.Label(onLeft ? box.Left - 6 : box.Right + 6, at, tick.Label, FigureStyle.Muted, FigureStyle.TickSize, onLeft ? HorizontalAlignment.Right : HorizontalAlignment.Left);
+            canvas.Label(
+                onLeft ? box.Left - 6 : box.Right + 6,
+                at,
+                tick.Label,
+                FigureStyle.Muted,
+                FigureStyle.TickSize,
+                onLeft ? HorizontalAlignment.Right : HorizontalAlignment.Left
+            );
             widest = Math.Max(widest, FigureText.Width(tick.Label, FigureStyle.TickSize));
         }
 
         double across = onLeft ? Math.Max(8, box.Left - widest - 17) : Math.Min(canvas.Width - 8, box.Right + widest + 17);
-        canvas.Label(across, box.Center.Y, FigureText.Fit(label, FigureStyle.LabelSize, box.Height + 40), FigureStyle.Ink, FigureStyle.LabelSize, HorizontalAlignment.Center, -90);
+        canvas.Label(
+            across,
+            box.Center.Y,
+            FigureText.Fit(label, FigureStyle.LabelSize, box.Height + 40),
+            FigureStyle.Ink,
+            FigureStyle.LabelSize,
+            HorizontalAlignment.Center,
+            -90
+        );
     }
 
     // Dark on a white halo, to show on any colour.
@@ -65,7 +95,13 @@ internal static class MapDrawing
         {
             if (series.Style == SeriesStyle.Points)
             {
-                canvas.DrawEllipses([.. points.Select(point => new OxyRect(point.X - size - 0.2, point.Y - size - 0.2, (2 * size) + 0.4, (2 * size) + 0.4))], colour, OxyColors.Undefined, 0, EdgeRenderingMode.Automatic);
+                canvas.DrawEllipses(
+                    [.. points.Select(point => new OxyRect(point.X - size - 0.2, point.Y - size - 0.2, (2 * size) + 0.4, (2 * size) + 0.4))],
+                    colour,
+                    OxyColors.Undefined,
+                    0,
+                    EdgeRenderingMode.Automatic
+                );
             }
             else
             {

@@ -18,7 +18,10 @@ internal sealed class MapImage
         _map = map;
         (double least, double most) = Extremes.OfFinite(map.Values);
         (least, most) = (Math.Max(least, -map.Limit), Math.Min(most, map.Limit));
-        (least, most) = least > most ? (0, 1) : map.Palette == MapPalette.Diverging ? (-Math.Max(-least, most), Math.Max(-least, most)) : (least, most);
+        (least, most) =
+            least > most ? (0, 1)
+            : map.Palette == MapPalette.Diverging ? (-Math.Max(-least, most), Math.Max(-least, most))
+            : (least, most);
         double spare = most - least > 1e-12 * Math.Abs(most) ? 0 : Math.Max(0.01 * Math.Abs(most), most == 0 ? 1 : 0);
         (Least, Most) = (least - spare, most + spare);
     }
@@ -32,7 +35,9 @@ internal sealed class MapImage
     {
         double place = (_map.Palette == MapPalette.SequentialReversed ? 1 - share : share) * (Ramp.Length - 1);
         int below = Math.Min((int)place, Ramp.Length - 2);
-        return _map.Palette == MapPalette.Diverging ? FigureStyle.Diverging((2 * share) - 1) : OxyColor.Interpolate(OxyColor.FromUInt32(Ramp[below]), OxyColor.FromUInt32(Ramp[below + 1]), place - below);
+        return _map.Palette == MapPalette.Diverging
+            ? FigureStyle.Diverging((2 * share) - 1)
+            : OxyColor.Interpolate(OxyColor.FromUInt32(Ramp[below]), OxyColor.FromUInt32(Ramp[below + 1]), place - below);
     }
 
     public byte[] Picture()

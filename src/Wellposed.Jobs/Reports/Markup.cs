@@ -34,8 +34,11 @@ internal static class Markup
             {
                 i++;
             }
-            else if ((char.IsControl(letter) && letter is not ('\t' or '\n' or '\r'))
-                || char.IsSurrogate(letter) || letter is (>= '\uFDD0' and <= '\uFDEF') or >= '\uFFFE')
+            else if (
+                (char.IsControl(letter) && letter is not ('\t' or '\n' or '\r'))
+                || char.IsSurrogate(letter)
+                || letter is (>= '\uFDD0' and <= '\uFDEF') or >= '\uFFFE'
+            )
             {
                 (mended ??= text.ToCharArray())[i] = '\uFFFD';
             }

@@ -47,5 +47,11 @@ internal enum Status
 /// <param name="Settings">Every key as resolved.</param>
 /// <param name="Inputs">Each input file with its SHA-256.</param>
 internal sealed record ReportFrame(
-    string Title, string Subtitle, Status Status, string StopReason,
-    IReadOnlyList<string> Warnings, IReadOnlyList<Fact> Settings, IReadOnlyList<Fact> Inputs);
+    string Title,
+    string Subtitle,
+    Status Status,
+    string StopReason,
+    IReadOnlyList<string> Warnings,
+    IReadOnlyList<Fact> Settings,
+    IReadOnlyList<Fact> Inputs
+);

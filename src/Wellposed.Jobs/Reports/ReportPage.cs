@@ -10,7 +10,8 @@ internal static class ReportPage
     public static string Render(ReportFrame frame, Report report, IReadOnlyDictionary<Figure, string> svg)
     {
         var page = new StringBuilder(65536);
-        page.Append("""
+        page.Append(
+            """
             <!DOCTYPE html>
             <html lang="en">
             <head>
@@ -18,7 +19,8 @@ internal static class ReportPage
             <meta name="viewport" content="width=device-width, initial-scale=1"/>
             <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; img-src data:"/>
 
-            """);
+            """
+        );
         page.Element("title", frame.Title).Append("<style>\n").Append(StyleSheet()).Append("</style>\n</head>\n<body>\n<main>\n");
         AppendLead(page, frame, report.Summary);
         AppendPairs(page, report.Facts, "facts");
@@ -78,7 +80,10 @@ internal static class ReportPage
             foreach (Figure figure in section.Figures)
             {
                 string drawing = svg.GetValueOrDefault(figure) ?? FigureSvg.Render(figure);
-                page.Append(IsWide(drawing) ? "<figure class=\"wide\">\n" : "<figure>\n").Append(drawing).Element("figcaption", figure.Caption).Append("</figure>\n");
+                page.Append(IsWide(drawing) ? "<figure class=\"wide\">\n" : "<figure>\n")
+                    .Append(drawing)
+                    .Element("figcaption", figure.Caption)
+                    .Append("</figure>\n");
             }
 
             page.Append("</div>\n");
@@ -120,7 +125,10 @@ internal static class ReportPage
             {
                 bool number = IsNumber(row[i]);
                 hasNumber[i] |= number;
-                balance[i] += number ? 1 : row[i] is "" or "-" or "–" or "—" ? 0 : -1;
+                balance[i] +=
+                    number ? 1
+                    : row[i] is "" or "-" or "–" or "—" ? 0
+                    : -1;
             }
         }
 

@@ -20,13 +20,24 @@ internal sealed class SvgCanvas(double width) : ClippingRenderContext
         string down = Math.Ceiling(height).ToString(CultureInfo.InvariantCulture);
         return new StringBuilder(body.Length + 512)
             .Append("<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"" + across + "\" height=\"" + down + "\" viewBox=\"0 0 " + across + " " + down)
-            .Append("\" role=\"img\" font-family=\"" + FigureStyle.Font + "\" stroke-linejoin=\"round\"><title>").AppendEscaped(title)
-            .Append("</title>\n<rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n").Append(body).Append("</svg>\n").ToString();
+            .Append("\" role=\"img\" font-family=\"" + FigureStyle.Font + "\" stroke-linejoin=\"round\"><title>")
+            .AppendEscaped(title)
+            .Append("</title>\n<rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n")
+            .Append(body)
+            .Append("</svg>\n")
+            .ToString();
     }
 
     /// <summary>A label centred vertically on its anchor; the text comes from <see cref="FigureText.Fit"/> unless it is ours.</summary>
-    public void Label(double x, double y, string text, OxyColor colour, double size, HorizontalAlignment alignment = HorizontalAlignment.Left, double rotation = 0) =>
-        DrawText(new ScreenPoint(x, y), text, colour, null, size, FontWeights.Normal, rotation, alignment, VerticalAlignment.Middle);
+    public void Label(
+        double x,
+        double y,
+        string text,
+        OxyColor colour,
+        double size,
+        HorizontalAlignment alignment = HorizontalAlignment.Left,
+        double rotation = 0
+    ) => DrawText(new ScreenPoint(x, y), text, colour, null, size, FontWeights.Normal, rotation, alignment, VerticalAlignment.Middle);
 
     public void Fill(OxyRect box, OxyColor colour)
     {
@@ -40,23 +51,38 @@ internal sealed class SvgCanvas(double width) : ClippingRenderContext
     public void Picture(OxyRect box, byte[] png)
     {
         Number("<image x=\"", box.Left).Number("\" y=\"", box.Top).Number("\" width=\"", box.Width).Number("\" height=\"", box.Height);
-        body.Append("\" preserveAspectRatio=\"none\" image-rendering=\"optimizeSpeed\" href=\"data:image/png;base64,").Append(Convert.ToBase64String(png)).Append("\"/>\n");
+        body.Append("\" preserveAspectRatio=\"none\" image-rendering=\"optimizeSpeed\" href=\"data:image/png;base64,")
+            .Append(Convert.ToBase64String(png))
+            .Append("\"/>\n");
     }
 
     public override void DrawLine(
-        IList<ScreenPoint> points, OxyColor stroke, double thickness, EdgeRenderingMode edgeRenderingMode,
-        double[]? dashArray = null, LineJoin lineJoin = LineJoin.Miter) =>
-        Path(points, "\"", OxyColors.Undefined, stroke, thickness, dashArray);
+        IList<ScreenPoint> points,
+        OxyColor stroke,
+        double thickness,
+        EdgeRenderingMode edgeRenderingMode,
+        double[]? dashArray = null,
+        LineJoin lineJoin = LineJoin.Miter
+    ) => Path(points, "\"", OxyColors.Undefined, stroke, thickness, dashArray);
 
     public override void DrawPolygon(
-        IList<ScreenPoint> points, OxyColor fill, OxyColor stroke, double thickness, EdgeRenderingMode edgeRenderingMode,
-        double[]? dashArray = null, LineJoin lineJoin = LineJoin.Miter) =>
-        Path(points, "z\"", fill, stroke, thickness, dashArray);
+        IList<ScreenPoint> points,
+        OxyColor fill,
+        OxyColor stroke,
+        double thickness,
+        EdgeRenderingMode edgeRenderingMode,
+        double[]? dashArray = null,
+        LineJoin lineJoin = LineJoin.Miter
+    ) => Path(points, "z\"", fill, stroke, thickness, dashArray);
 
     public override void DrawLineSegments(
-        IList<ScreenPoint> points, OxyColor stroke, double thickness, EdgeRenderingMode edgeRenderingMode,
-        double[]? dashArray = null, LineJoin lineJoin = LineJoin.Miter) =>
-        Path(points, "\"", OxyColors.Undefined, stroke, thickness, dashArray, inPairs: true);
+        IList<ScreenPoint> points,
+        OxyColor stroke,
+        double thickness,
+        EdgeRenderingMode edgeRenderingMode,
+        double[]? dashArray = null,
+        LineJoin lineJoin = LineJoin.Miter
+    ) => Path(points, "\"", OxyColors.Undefined, stroke, thickness, dashArray, inPairs: true);
 
     /// <summary>Markers: filled circles of one size, written as the round caps of lines of no length.</summary>
     public override void DrawEllipses(IList<OxyRect> rectangles, OxyColor fill, OxyColor stroke, double thickness, EdgeRenderingMode edgeRenderingMode)
@@ -78,8 +104,17 @@ internal sealed class SvgCanvas(double width) : ClippingRenderContext
     }
 
     public override void DrawText(
-        ScreenPoint p, string text, OxyColor fill, string? fontFamily = null, double fontSize = 10, double fontWeight = 400, double rotate = 0,
-        HorizontalAlignment halign = HorizontalAlignment.Left, VerticalAlignment valign = VerticalAlignment.Top, OxySize? maxSize = null)
+        ScreenPoint p,
+        string text,
+        OxyColor fill,
+        string? fontFamily = null,
+        double fontSize = 10,
+        double fontWeight = 400,
+        double rotate = 0,
+        HorizontalAlignment halign = HorizontalAlignment.Left,
+        VerticalAlignment valign = VerticalAlignment.Top,
+        OxySize? maxSize = null
+    )
     {
         if (string.IsNullOrEmpty(text))
         {
@@ -87,14 +122,28 @@ internal sealed class SvgCanvas(double width) : ClippingRenderContext
         }
 
         // The baseline is placed here, since drawing programs disagree on dominant-baseline.
-        double drop = fontSize * valign switch { VerticalAlignment.Top => 0.92, VerticalAlignment.Middle => 0.35, _ => -0.23 };
+        double drop =
+            fontSize
+            * valign switch
+            {
+                VerticalAlignment.Top => 0.92,
+                VerticalAlignment.Middle => 0.35,
+                _ => -0.23,
+            };
         Number("<text x=\"", p.X).Number("\" y=\"", p.Y + drop).Number("\" font-size=\"", fontSize);
         if (rotate != 0)
         {
             Number("\" transform=\"rotate(", rotate).Number(" ", p.X).Number(" ", p.Y).body.Append(')');
         }
 
-        body.Append(halign switch { HorizontalAlignment.Center => "\" text-anchor=\"middle\"", HorizontalAlignment.Right => "\" text-anchor=\"end\"", _ => "\"" });
+        body.Append(
+            halign switch
+            {
+                HorizontalAlignment.Center => "\" text-anchor=\"middle\"",
+                HorizontalAlignment.Right => "\" text-anchor=\"end\"",
+                _ => "\"",
+            }
+        );
         body.Append(fontWeight >= FontWeights.Bold ? " font-weight=\"bold\"" : "");
         Paint("fill", fill);
         string[] parts = text.Split(FigureText.Raise);

@@ -16,7 +16,8 @@ internal static class Thinning
     public static List<Range> Stretches(List<DataPoint> points)
     {
         List<Range> stretches = [];
-        int start = -1, last = -1;
+        int start = -1,
+            last = -1;
         for (int i = 0; i < points.Count; i++)
         {
             if (!points[i].IsDefined())
@@ -93,7 +94,10 @@ internal static class Thinning
         for (int start = 0, end; start < points.Count; start = end)
         {
             int group = groupOf(points[start], start);
-            int left = start, right = start, bottom = start, top = start;
+            int left = start,
+                right = start,
+                bottom = start,
+                top = start;
             for (end = start + 1; end < points.Count && groupOf(points[end], end) == group; end++)
             {
                 DataPoint point = points[end];

@@ -25,16 +25,25 @@ internal static class Json
     }
 
     /// <summary>The values under a node that are not objects, each with its dotted path.</summary>
-    public static IEnumerable<(string Key, JsonNode? Value)> Leaves(JsonNode? node, string path = "") => node switch
-    {
-        JsonObject members => members.SelectMany(member => Leaves(member.Value, path.Length == 0 ? member.Key : $"{path}.{member.Key}")),
-        JsonArray { Count: > 0 } items when items[0] is JsonObject => items.SelectMany((item, i) => Leaves(item, $"{path}.{i + 1}")),
-        _ => [(path, node)],
-    };
+    public static IEnumerable<(string Key, JsonNode? Value)> Leaves(JsonNode? node, string path = "") =>
+        node switch
+        {
+            JsonObject members => members.SelectMany(member => Leaves(member.Value, path.Length == 0 ? member.Key : $"{path}.{member.Key}")),
+            JsonArray { Count: > 0 } items when items[0] is JsonObject => items.SelectMany((item, i) => Leaves(item, $"{path}.{i + 1}")),
+            _ => [(path, node)],
+        };
 
     public static void Write(Stream stream, JsonNode node)
     {
-        using var writer = new Utf8JsonWriter(stream, new JsonWriterOptions { Indented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping });
+        using var writer = new Utf8JsonWriter(
+            stream,
+            new JsonWriterOptions
+            {
+                Indented = true,
+                NewLine = "\n",
+                Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+            }
+        );
         node.WriteTo(writer);
         writer.Flush();
         stream.WriteByte((byte)'\n');

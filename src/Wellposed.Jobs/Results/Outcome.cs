@@ -26,17 +26,24 @@ internal sealed record Outcome(SolverStatus Status, string StopReason, Report Re
     public IReadOnlyList<string> Written { get; init; } = [];
 
     /// <summary>The status as <c>result.json</c> spells it.</summary>
-    public string StatusWord => Status switch
-    {
-        SolverStatus.Converged => "converged",
-        SolverStatus.Interrupted => "interrupted",
-        _ => "not-converged",
-    };
+    public string StatusWord =>
+        Status switch
+        {
+            SolverStatus.Converged => "converged",
+            SolverStatus.Interrupted => "interrupted",
+            _ => "not-converged",
+        };
 
     public static Outcome Of(SolverResult result, double seconds, Report report) =>
-        new(result.Status, result.StopReason, report) { Warnings = result.Warnings, Iterations = result.Iterations, Seconds = seconds };
+        new(result.Status, result.StopReason, report)
+        {
+            Warnings = result.Warnings,
+            Iterations = result.Iterations,
+            Seconds = seconds,
+        };
 
     public static Outcome Failure(SolverResult result, double seconds) => Of(result, seconds, new Report("No answer was found."));
 
-    public static Outcome Simulated(double seconds, Report report) => new(SolverStatus.Converged, "The forward problem was solved.", report) { Seconds = seconds };
+    public static Outcome Simulated(double seconds, Report report) =>
+        new(SolverStatus.Converged, "The forward problem was solved.", report) { Seconds = seconds };
 }

@@ -11,32 +11,32 @@ internal sealed record OutputFile(string Name, Action<Stream> Write)
     public static OutputFile Text(string name, string text) => new(name, stream => stream.Write(Encoding.UTF8.GetBytes(text)));
 
     public static OutputFile Csv(string name, IEnumerable<string> header, Action<CsvWriter> writeRows) => new(name, stream =>
-    {
-        using var csv = new CsvWriter(stream);
-        csv.Header(header);
-        writeRows(csv);
-    });
+        {
+            using var csv = new CsvWriter(stream);
+            csv.Header(header);
+            writeRows(csv);
+        });
 
     /// <summary>A CSV file whose cells are numbers or text.</summary>
     public static OutputFile Rows(string name, IEnumerable<string> header, IEnumerable<IEnumerable<object>> rows) => Csv(name, header, csv =>
-    {
-        foreach (IEnumerable<object> row in rows)
         {
-            foreach (object cell in row)
+            foreach (IEnumerable<object> row in rows)
             {
-                if (cell is double number)
+                foreach (object cell in row)
                 {
-                    csv.Cell(number);
+                    if (cell is double number)
+                    {
+                        csv.Cell(number);
+                    }
+                    else
+                    {
+                        csv.Cell((string)cell);
+                    }
                 }
-                else
-                {
-                    csv.Cell((string)cell);
-                }
-            }
 
-            csv.EndRow();
-        }
-    });
+                csv.EndRow();
+            }
+        });
 
     /// <summary>A CSV file of numbers, from columns of equal length.</summary>
     public static OutputFile Columns(string name, params IReadOnlyList<(string Name, IReadOnlyList<double> Values)> columns) =>

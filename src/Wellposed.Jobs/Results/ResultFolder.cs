@@ -45,24 +45,27 @@ internal static class ResultFolder
     }
 
     /// <summary>The content of <c>result.json</c>.</summary>
-    public static JsonObject Describe(Job job, Outcome outcome) => Json.Object(
-    [
-        ("format", Format),
-        ("kind", job.Kind.Name),
-        ("status", outcome.StatusWord),
-        ("stop_reason", outcome.StopReason),
-        ("warnings", Json.Texts(outcome.Warnings)),
-        ("iterations", outcome.Iterations),
-        ("seconds", outcome.Seconds),
-        .. outcome.Fields.Select(field => (field.Key, field.Value?.DeepClone())),
-        ("version", Version),
-        ("settings", job.Problem.Resolved.DeepClone()),
-        ("inputs", Json.Object(job.Problem.AllDigests.Select(input => (input.Name, (JsonNode?)new JsonObject { ["sha256"] = input.Sha256 })))),
-    ]);
+    public static JsonObject Describe(Job job, Outcome outcome) =>
+        Json.Object([
+            ("format", Format),
+            ("kind", job.Kind.Name),
+            ("status", outcome.StatusWord),
+            ("stop_reason", outcome.StopReason),
+            ("warnings", Json.Texts(outcome.Warnings)),
+            ("iterations", outcome.Iterations),
+            ("seconds", outcome.Seconds),
+            .. outcome.Fields.Select(field => (field.Key, field.Value?.DeepClone())),
+            ("version", Version),
+            ("settings", job.Problem.Resolved.DeepClone()),
+            ("inputs", Json.Object(job.Problem.AllDigests.Select(input => (input.Name, (JsonNode?)new JsonObject { ["sha256"] = input.Sha256 })))),
+        ]);
 
     public static void RefuseToOverwrite(IEnumerable<string?> inputs, IEnumerable<string> paths)
     {
-        HashSet<string> kept = new(inputs.OfType<string>().Select(RealPath), OperatingSystem.IsLinux() ? StringComparer.Ordinal : StringComparer.OrdinalIgnoreCase);
+        HashSet<string> kept = new(
+            inputs.OfType<string>().Select(RealPath),
+            OperatingSystem.IsLinux() ? StringComparer.Ordinal : StringComparer.OrdinalIgnoreCase
+        );
         if (paths.FirstOrDefault(path => File.Exists(path) && kept.Contains(RealPath(path))) is { } clash)
         {
             throw new InputException(new Place(clash), "This file is an input, and the results would replace it. Choose another folder with --out.");
@@ -78,21 +81,33 @@ internal static class ResultFolder
             : file.FullName;
     }
 
-    private static ReportFrame Frame(Job job, Outcome outcome) => new(
-        job.Title,
-        $"{job.Kind.Name} · {job.Problem.Name} · solved in {Wording.Show(outcome.Seconds, 2)} s by Wellposed {Version}",
-        outcome.Status switch { SolverStatus.Converged => Status.Converged, SolverStatus.Interrupted => Status.Interrupted, _ => Status.NotConverged },
-        outcome.StopReason,
-        outcome.Warnings,
-        [.. Json.Leaves(job.Problem.Resolved).Select(leaf => new Fact(leaf.Key, Brief(leaf.Value))).Where(fact => !fact.Value.Contains('\n', StringComparison.Ordinal))],
-        [.. job.Problem.AllDigests.Take(100).Select(input => new Fact(input.Name, input.Sha256))]);
+    private static ReportFrame Frame(Job job, Outcome outcome) =>
+        new(
+            job.Title,
+            $"{job.Kind.Name} · {job.Problem.Name} · solved in {Wording.Show(outcome.Seconds, 2)} s by Wellposed {Version}",
+            outcome.Status switch
+            {
+                SolverStatus.Converged => Status.Converged,
+                SolverStatus.Interrupted => Status.Interrupted,
+                _ => Status.NotConverged,
+            },
+            outcome.StopReason,
+            outcome.Warnings,
+            [
+                .. Json.Leaves(job.Problem.Resolved)
+                    .Select(leaf => new Fact(leaf.Key, Brief(leaf.Value)))
+                    .Where(fact => !fact.Value.Contains('\n', StringComparison.Ordinal)),
+            ],
+            [.. job.Problem.AllDigests.Take(100).Select(input => new Fact(input.Name, input.Sha256))]
+        );
 
-    private static string Brief(JsonNode? value) => value switch
-    {
-        JsonArray items => string.Join(", ", items.Take(10).Select(Brief)) + (items.Count > 10 ? $", … ({items.Count} in all)" : ""),
-        JsonValue plain when plain.TryGetValue(out double number) => Wording.Show(number, 10),
-        _ => value?.ToString() ?? "",
-    };
+    private static string Brief(JsonNode? value) =>
+        value switch
+        {
+            JsonArray items => string.Join(", ", items.Take(10).Select(Brief)) + (items.Count > 10 ? $", … ({items.Count} in all)" : ""),
+            JsonValue plain when plain.TryGetValue(out double number) => Wording.Show(number, 10),
+            _ => value?.ToString() ?? "",
+        };
 
     private static string UniqueStem(string name, HashSet<string> taken)
     {

@@ -15,7 +15,9 @@ internal static class StagedFiles
             Workers.For(files.Count, threads, i =>
             {
                 Directory.CreateDirectory(Path.GetDirectoryName(targets[i])!);
-                using FileStream stream = Directory.Exists(targets[i]) ? throw new IOException($"{files[i].Name} is a folder.") : new FileStream(drafts[i], FileMode.Create, FileAccess.Write, FileShare.None, 1 << 16);
+                using FileStream stream = Directory.Exists(targets[i])
+                    ? throw new IOException($"{files[i].Name} is a folder.")
+                    : new FileStream(drafts[i], FileMode.Create, FileAccess.Write, FileShare.None, 1 << 16);
                 files[i].Write(stream);
                 stream.Flush(flushToDisk: durable);
             });
@@ -50,7 +52,9 @@ internal static class StagedFiles
                 existing = Path.GetDirectoryName(existing) ?? throw new IOException("There is no such drive.");
             }
 
-            string path = Directory.Exists(existing) ? Path.Combine(existing, $".wellposed-{Environment.ProcessId}-{Environment.CurrentManagedThreadId}.tmp") : throw new IOException($"{existing} is a file.");
+            string path = Directory.Exists(existing)
+                ? Path.Combine(existing, $".wellposed-{Environment.ProcessId}-{Environment.CurrentManagedThreadId}.tmp")
+                : throw new IOException($"{existing} is a file.");
             using var probe = new FileStream(path, FileMode.Create, FileAccess.Write, FileShare.None, 0, FileOptions.DeleteOnClose);
             probe.Write(new byte[4096]);
         }

@@ -25,7 +25,12 @@ internal sealed class SweepTable(Sweep sweep)
         {
             string layout = string.Join('\n', names);
             _layouts.TryAdd(layout, names);
-            _rows[run] = new Row(string.Intern((string)row["status"]!), (string)row["notes"]!, _layouts[layout], [.. numbers.Select(pair => (double?)pair.Value ?? double.NaN)]);
+            _rows[run] = new Row(
+                string.Intern((string)row["status"]!),
+                (string)row["notes"]!,
+                _layouts[layout],
+                [.. numbers.Select(pair => (double?)pair.Value ?? double.NaN)]
+            );
         }
     }
 
@@ -38,8 +43,19 @@ internal sealed class SweepTable(Sweep sweep)
     public OutputFile ToCsv()
     {
         string[] columns = Columns;
-        return OutputFile.Rows("sweep.csv", [.. sweep.Variations.SelectMany(variation => variation.Keys), "status", .. columns, "notes"], _rows.Select(IEnumerable<object> (_, run) =>
-            [.. sweep.Variations.Zip(sweep.ValuesOf(run)).SelectMany(pair => pair.First.Keys.Select(_ => pair.Second)), Status(run), .. columns.Select(column => (object)Number(run, column)), Notes(run)]));
+        return OutputFile.Rows(
+            "sweep.csv",
+            [.. sweep.Variations.SelectMany(variation => variation.Keys), "status", .. columns, "notes"],
+            _rows.Select(
+                IEnumerable<object> (_, run) =>
+                    [
+                        .. sweep.Variations.Zip(sweep.ValuesOf(run)).SelectMany(pair => pair.First.Keys.Select(_ => pair.Second)),
+                        Status(run),
+                        .. columns.Select(column => (object)Number(run, column)),
+                        Notes(run),
+                    ]
+            )
+        );
     }
 
     private sealed record Row(string Status, string Notes, string[] Names, double[] Values);

@@ -30,8 +30,15 @@ internal sealed partial record Variation(string[] Keys, string[] Values)
         (int start, int depth, char quote) = (0, 0, '\0');
         for (int i = 0; i < text.Length; i++)
         {
-            quote = text[i] == quote ? '\0' : quote == 0 && text[i] is '"' or '\'' ? text[i] : quote;
-            depth += quote != 0 ? 0 : text[i] is '(' or '[' or '{' ? 1 : text[i] is ')' or ']' or '}' ? -1 : 0;
+            quote =
+                text[i] == quote ? '\0'
+                : quote == 0 && text[i] is '"' or '\'' ? text[i]
+                : quote;
+            depth +=
+                quote != 0 ? 0
+                : text[i] is '(' or '[' or '{' ? 1
+                : text[i] is ')' or ']' or '}' ? -1
+                : 0;
             if (text[i] == ',' && depth == 0 && quote == 0)
             {
                 yield return text[start..i].Trim();
@@ -50,14 +57,25 @@ internal sealed partial record Variation(string[] Keys, string[] Values)
         }
 
         (double from, double to, bool log) = (Number(parts[1].Value), Number(parts[2].Value), parts[4].Success);
-        double count = parts[3].Success ? Number(parts[3].Value) : double.IsInteger(to - from) ? Math.Abs(to - from) + 1 : double.NaN;
+        double count =
+            parts[3].Success ? Number(parts[3].Value)
+            : double.IsInteger(to - from) ? Math.Abs(to - from) + 1
+            : double.NaN;
         if (!double.IsInteger(count) || count < (from == to ? 1 : 2) || count > MostRuns || !double.IsFinite(to - from) || (log && !(from * to > 0)))
         {
-            throw new InputException(place, $"A range is FROM..TO in whole steps, FROM..TO:COUNT, or FROM..TO:COUNT:log with ends of one sign. COUNT runs from 2 to {MostRuns}.");
+            throw new InputException(
+                place,
+                $"A range is FROM..TO in whole steps, FROM..TO:COUNT, or FROM..TO:COUNT:log with ends of one sign. COUNT runs from 2 to {MostRuns}."
+            );
         }
 
-        double[] values = count == 1 ? [from] : log ? Array.ConvertAll(Spacing.Even(0, 1, (int)count), share => from * Math.Pow(to / from, share)) : Spacing.Even(from, to, (int)count);
-        return values.Select(value => Number(value.ToString("G9", CultureInfo.InvariantCulture)).ToString("R", CultureInfo.InvariantCulture).ToLowerInvariant());
+        double[] values =
+            count == 1 ? [from]
+            : log ? Array.ConvertAll(Spacing.Even(0, 1, (int)count), share => from * Math.Pow(to / from, share))
+            : Spacing.Even(from, to, (int)count);
+        return values.Select(value =>
+            Number(value.ToString("G9", CultureInfo.InvariantCulture)).ToString("R", CultureInfo.InvariantCulture).ToLowerInvariant()
+        );
     }
 
     private static double Number(string text) => double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? value : double.NaN;

@@ -38,7 +38,15 @@ internal sealed class AdjointObjective : IObjective
     public AdjointObjective(OdeSystem system, IntegratorOptions options)
     {
         (_system, _model, _states) = (system, system.Experiments[0].Model, system.Experiments[0].Model.States.Count);
-        _simulation = new Simulation(system, _model, options.Method == IntegratorMethod.Adaptive ? options with { Method = IntegratorMethod.Explicit } : options) { StepTaken = Keep, SwitchCrossed = KeepSwitch };
+        _simulation = new Simulation(
+            system,
+            _model,
+            options.Method == IntegratorMethod.Adaptive ? options with { Method = IntegratorMethod.Explicit } : options
+        )
+        {
+            StepTaken = Keep,
+            SwitchCrossed = KeepSwitch,
+        };
         (_values, _weights) = (new double[system.Unknowns.Count], new double[system.Measurements.Length]);
         _buffer = new double[_simulation.Rates.Capacity];
         _input = new double[_states + Math.Max(_states, _model.Outputs.Count)];
@@ -51,8 +59,11 @@ internal sealed class AdjointObjective : IObjective
     public bool HasGradient => !_model.Switches.HidesSensitivities;
 
     /// <summary>It covers a sum of squares over one plain, explicit integration.</summary>
-    public static bool Suits(OdeSystem system) => !system.UsesLikelihood && system.Integrator.Method != IntegratorMethod.Stiff
-        && system.Experiments is [{ Model: { Equilibrium: null, DosedStates: [], ColumnNames: [] }, Stops: var stops }] && stops.All(stop => !stop.Opens && double.IsFinite(stop.Time));
+    public static bool Suits(OdeSystem system) =>
+        !system.UsesLikelihood
+        && system.Integrator.Method != IntegratorMethod.Stiff
+        && system.Experiments is [{ Model: { Equilibrium: null, DosedStates: [], ColumnNames: [] }, Stops: var stops }]
+        && stops.All(stop => !stop.Opens && double.IsFinite(stop.Time));
 
     public double Evaluate(ReadOnlySpan<double> point, Span<double> gradient)
     {
@@ -72,7 +83,10 @@ internal sealed class AdjointObjective : IObjective
             int unknown = _model.Used[lane];
 
             // A switch that is never reached may lie at infinity, with an infinite slope.
-            gradient[unknown] += byConstant[constant] == 0 ? 0 : byConstant[constant] * _simulation.ConstantSlope(constant, lane) * _system.SearchSlope(unknown, _values[unknown]);
+            gradient[unknown] +=
+                byConstant[constant] == 0
+                    ? 0
+                    : byConstant[constant] * _simulation.ConstantSlope(constant, lane) * _system.SearchSlope(unknown, _values[unknown]);
         }
 
         return cost;
@@ -95,7 +109,9 @@ internal sealed class AdjointObjective : IObjective
                 return double.PositiveInfinity;
             }
 
-            (double residual, double slope) = _system.Problem.Observables[measurement.Observable].Compare(measurement.Index, _simulation.Output(measurement.Observable));
+            (double residual, double slope) = _system
+                .Problem.Observables[measurement.Observable]
+                .Compare(measurement.Index, _simulation.Output(measurement.Observable));
             cost += residual * residual;
             _weights[k] = 2 * residual * slope;
         }

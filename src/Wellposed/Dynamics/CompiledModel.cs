@@ -25,7 +25,12 @@ internal sealed class CompiledModel
     {
         var names = new NameResolver(_graph, problem, condition);
         Node time = _graph.Symbol(OdeModel.Time);
-        Node[] outputs = names.Resolve([.. observables.Select(observable => observable.Formula.About(observable.Subject)), .. observables.Any(observable => observable.Scale is not null) ? observables.Select(observable => (observable.Scale ?? 1).About(observable.Subject)) : []]);
+        Node[] outputs = names.Resolve([
+            .. observables.Select(observable => observable.Formula.About(observable.Subject)),
+            .. observables.Any(observable => observable.Scale is not null)
+                ? observables.Select(observable => (observable.Scale ?? 1).About(observable.Subject))
+                : [],
+        ]);
 
         // A sum over an interval is the rise of one more state.
         int[] summed = [.. Enumerable.Range(0, observables.Length).Where(k => observables[k].Interval > 0)];
@@ -35,15 +40,26 @@ internal sealed class CompiledModel
         Node[] initial = [.. names.InitialValues(), .. summed.Select(_ => _graph.Zero)];
         Node[] doses = names.Resolve(condition.Doses.SelectMany(dose => (Formula[])[dose.Time.About("dose"), dose.Amount.About("dose")]));
         Node[] columns = Array.ConvertAll(names.Columns, _graph.Symbol);
-        if (Node.InOrder([.. rates, .. initial, .. doses]).Intersect(columns).Concat(Node.InOrder(doses).Intersect([time, .. _states])).FirstOrDefault() is { } misplaced)
+        if (
+            Node.InOrder([.. rates, .. initial, .. doses]).Intersect(columns).Concat(Node.InOrder(doses).Intersect([time, .. _states])).FirstOrDefault() is
+            { } misplaced
+        )
         {
-            throw new ProblemException(columns.Contains(misplaced) ? "model" : "dose", $"'{misplaced.Name}' cannot be used here: columns belong in observables, and a dose may depend on parameters alone.");
+            throw new ProblemException(
+                columns.Contains(misplaced) ? "model" : "dose",
+                $"'{misplaced.Name}' cannot be used here: columns belong in observables, and a dose may depend on parameters alone."
+            );
         }
 
         HashSet<Node> present = [.. Node.InOrder([.. rates, .. outputs, .. initial, .. doses])];
         Used = [.. Enumerable.Range(0, unknowns.Count).Where(j => present.Contains(_graph.Symbol(unknowns[j].Name)) || equilibrium?.Used.Contains(j) == true)];
         Node[] symbols = [.. Used.Select(j => _graph.Symbol(unknowns[j].Name))];
-        (Switches, UnusedParameters, Equilibrium, ColumnNames) = (new Switches(_graph, rates, time, _states, symbols), names.Unused, equilibrium, names.Columns);
+        (Switches, UnusedParameters, Equilibrium, ColumnNames) = (
+            new Switches(_graph, rates, time, _states, symbols),
+            names.Unused,
+            equilibrium,
+            names.Columns
+        );
         Inherited = [.. Enumerable.Range(0, problem.Model.States.Count).Where(i => !condition.Initial.ContainsKey(problem.Model.States[i]))];
         DosedStates = [.. condition.Doses.Select(dose => Array.IndexOf(_states, _graph.Symbol(dose.State)))];
 
@@ -119,7 +135,15 @@ internal sealed class CompiledModel
     private Node[] ConstantTerms(Node[] roots, Node[] others)
     {
         HashSet<Node> moving = Node.Dependents(roots, _states.Concat(others).ToHashSet().Contains);
-        return [.. Node.InOrder(roots).Where(moving.Contains).SelectMany(node => node.Operands).Concat(roots).Where(node => !moving.Contains(node) && !node.IsConstant).Distinct()];
+        return
+        [
+            .. Node.InOrder(roots)
+                .Where(moving.Contains)
+                .SelectMany(node => node.Operands)
+                .Concat(roots)
+                .Where(node => !moving.Contains(node) && !node.IsConstant)
+                .Distinct(),
+        ];
     }
 
     private void Place(Node[] symbols, KernelBuffer buffer, LaneLayout layout)
@@ -156,7 +180,8 @@ internal sealed class CompiledModel
                 _graph,
                 _cells,
                 [.. values, .. _graph.Tangents(values, _seeds.GetValueOrDefault)],
-                [.. indices.Select(i => new Cell(KernelBuffer.Output, i)), .. indices.Select(i => layout.Sensitivities(KernelBuffer.Output, i))]);
+                [.. indices.Select(i => new Cell(KernelBuffer.Output, i)), .. indices.Select(i => layout.Sensitivities(KernelBuffer.Output, i))]
+            );
         }
     }
 

@@ -33,26 +33,53 @@ internal sealed record Experiment(string Name, CompiledModel Model, int[] Observ
         }
 
         var equilibria = new Dictionary<string, CompiledModel>();
-        Experiment[] all = [.. problem.Observables.Select(observable => observable.Condition).Distinct().DefaultIfEmpty("").Select(name =>
-        {
-            int[] own = [.. Enumerable.Range(0, problem.Observables.Count).Where(k => problem.Observables[k].Condition == name)];
-            Condition condition = Named(name, own is [var first, ..] ? problem.Observables[first].Subject : "conditions");
-            CompiledModel? before = condition.After is not { } after ? null
-                : equilibria.GetValueOrDefault(after) ?? (equilibria[after] = new CompiledModel(problem, Named(after, condition.Subject) with { Doses = [] }, [], unknowns, null));
-            return new Experiment(name, new CompiledModel(problem, condition, [.. own.Select(k => problem.Observables[k])], unknowns, before), own);
-        })];
+        Experiment[] all =
+        [
+            .. problem
+                .Observables.Select(observable => observable.Condition)
+                .Distinct()
+                .DefaultIfEmpty("")
+                .Select(name =>
+                {
+                    int[] own = [.. Enumerable.Range(0, problem.Observables.Count).Where(k => problem.Observables[k].Condition == name)];
+                    Condition condition = Named(name, own is [var first, ..] ? problem.Observables[first].Subject : "conditions");
+                    CompiledModel? before = condition.After is not { } after
+                        ? null
+                        : equilibria.GetValueOrDefault(after)
+                            ?? (equilibria[after] = new CompiledModel(problem, Named(after, condition.Subject) with { Doses = [] }, [], unknowns, null));
+                    return new Experiment(name, new CompiledModel(problem, condition, [.. own.Select(k => problem.Observables[k])], unknowns, before), own);
+                }),
+        ];
         Numerics.Workers.For(all.Length > 2 ? all.Length : 0, 0, e => all[e].Model.CompileKernels());
         return all;
 
-        Condition Named(string name, string subject) => problem.Conditions.FirstOrDefault(condition => condition.Name == name) ?? (name == "" ? new Condition("")
-            : throw new ProblemException(subject, $"There is no condition '{name}'.{Wording.DidYouMean(name, problem.Conditions.Select(condition => condition.Name))}"));
+        Condition Named(string name, string subject) =>
+            problem.Conditions.FirstOrDefault(condition => condition.Name == name)
+            ?? (
+                name == ""
+                    ? new Condition("")
+                    : throw new ProblemException(
+                        subject,
+                        $"There is no condition '{name}'.{Wording.DidYouMean(name, problem.Conditions.Select(condition => condition.Name))}"
+                    )
+            );
     }
 
     public Experiment With(OdeProblem problem, ILookup<int, Measurement> measurements)
     {
         Measurement[] own = [.. Observables.SelectMany((k, output) => measurements[k].Select(measurement => measurement with { Output = output }))];
         IEnumerable<Measurement> openings = own.Where(measurement => problem.Observables[measurement.Observable].Interval > 0)
-            .Select(measurement => measurement with { Time = Math.Max(problem.Start, measurement.Time - problem.Observables[measurement.Observable].Interval), Opens = true });
-        return this with { Stops = [.. openings.Concat(own).OrderBy(stop => stop.Time)], LastTime = own.Where(stop => double.IsFinite(stop.Time)).Max(stop => (double?)stop.Time) };
+            .Select(measurement =>
+                measurement with
+                {
+                    Time = Math.Max(problem.Start, measurement.Time - problem.Observables[measurement.Observable].Interval),
+                    Opens = true,
+                }
+            );
+        return this with
+        {
+            Stops = [.. openings.Concat(own).OrderBy(stop => stop.Time)],
+            LastTime = own.Where(stop => double.IsFinite(stop.Time)).Max(stop => (double?)stop.Time),
+        };
     }
 }

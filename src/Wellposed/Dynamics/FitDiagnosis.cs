@@ -30,7 +30,15 @@ internal sealed class FitDiagnosis(OdeSystem system, double dataSize)
         }
 
         bool[] idle = [.. point.Select((_, j) => ClearIfIdle(jacobian.AsSpan(j * _rows, _rows), j, fit.Estimate[j]))];
-        var uncertainty = new Uncertainty(jacobian, _rows, point.Length, cost, _noiseIsKnown, system.HidesSensitivities ? 1e-5 : 1e-8, system.Measurements.Length);
+        var uncertainty = new Uncertainty(
+            jacobian,
+            _rows,
+            point.Length,
+            cost,
+            _noiseIsKnown,
+            system.HidesSensitivities ? 1e-5 : 1e-8,
+            system.Measurements.Length
+        );
         residuals = [.. system.Measurements.OrderBy(measurement => measurement.Row).Select(measurement => system.Term(measurement, predicted).Standardized)];
         ParameterCombination[] combinations = FindCombinations(jacobian, fit.Estimate, uncertainty);
         ParameterEstimate[] parameters = [.. point.Select((coordinate, j) => Judge(j, coordinate, uncertainty, idle[j]))];
@@ -42,13 +50,21 @@ internal sealed class FitDiagnosis(OdeSystem system, double dataSize)
             Residuals = residuals,
             Combinations = combinations,
             LogLikelihood = system.ScoreRows(predicted).LogLikelihood,
-            Warnings = [.. AboutParameters(parameters, uncertainty), .. combinations.Where(tied => tied.Determined.Count > 0).Select(Describe), .. fit.Warnings, .. AboutResiduals(residuals, Vectors.Dot(residuals, residuals), uncertainty), .. AboutTheProblem(system)],
+            Warnings =
+            [
+                .. AboutParameters(parameters, uncertainty),
+                .. combinations.Where(tied => tied.Determined.Count > 0).Select(Describe),
+                .. fit.Warnings,
+                .. AboutResiduals(residuals, Vectors.Dot(residuals, residuals), uncertainty),
+                .. AboutTheProblem(system),
+            ],
         };
     }
 
     private static bool Appears(OdeSystem system, int unknown) => system.Experiments.Any(experiment => experiment.Model.Used.Contains(unknown));
 
-    private static string Describe(ParameterCombination tied) => $"The data cannot separate {Wording.List(tied.Parameters)}: they fix only {Wording.List(tied.Determined)}.";
+    private static string Describe(ParameterCombination tied) =>
+        $"The data cannot separate {Wording.List(tied.Parameters)}: they fix only {Wording.List(tied.Determined)}.";
 
     private static string NoEffect(string name, bool appears) =>
         $"{name} has no effect on the fit{(appears ? " here" : ": no equation or observable uses it")}, so its value means nothing. Fix it, or measure something that depends on it.";
@@ -82,7 +98,10 @@ internal sealed class FitDiagnosis(OdeSystem system, double dataSize)
     private bool ClearIfIdle(Span<double> column, int j, double value)
     {
         Unknown unknown = system.Unknowns[j];
-        double reach = unknown.Logarithmic ? 1 : double.IsFinite(unknown.Max - unknown.Min) ? unknown.Max - unknown.Min : system.TypicalSize(j, value);
+        double reach =
+            unknown.Logarithmic ? 1
+            : double.IsFinite(unknown.Max - unknown.Min) ? unknown.Max - unknown.Min
+            : system.TypicalSize(j, value);
         bool idle = Vectors.Norm(column) * reach <= 1e-11 * Math.Sqrt(dataSize);
         Vectors.Scale(column, idle ? 0 : 1);
         return idle;
@@ -97,12 +116,22 @@ internal sealed class FitDiagnosis(OdeSystem system, double dataSize)
         double nearBound = 1e-6 * Math.Min(box.Width(j), unknown.Logarithmic ? 1 : Math.Max(Math.Abs(value), Math.Min(reach, 1e-3 * box.Width(j))));
 
         // An estimate near 0 is determined if the data have ruled out nearly all of a range that spans 0.
-        bool wide = reach > (unknown.Logarithmic ? 1 : Math.Abs(value)) && !(unknown.Min < 0 && unknown.Max > 0 && reach < 0.01 * box.Width(j) && double.IsFinite(box.Width(j)));
-        Determination determination = idle ? Determination.NoEffect
+        bool wide =
+            reach > (unknown.Logarithmic ? 1 : Math.Abs(value))
+            && !(unknown.Min < 0 && unknown.Max > 0 && reach < 0.01 * box.Width(j) && double.IsFinite(box.Width(j)));
+        Determination determination =
+            idle ? Determination.NoEffect
             : Math.Min(coordinate - box.Lower[j], box.Upper[j] - coordinate) <= nearBound ? Determination.OnBound
             : wide || 2 * reach > box.Width(j) ? Determination.NotDetermined
             : Determination.Determined;
-        return new ParameterEstimate(unknown.Name, value, error, unknown.FromSearch(box.Clamp(j, coordinate - reach)), unknown.FromSearch(box.Clamp(j, coordinate + reach)), determination);
+        return new ParameterEstimate(
+            unknown.Name,
+            value,
+            error,
+            unknown.FromSearch(box.Clamp(j, coordinate - reach)),
+            unknown.FromSearch(box.Clamp(j, coordinate + reach)),
+            determination
+        );
     }
 
     private IEnumerable<string> AboutParameters(ParameterEstimate[] parameters, Uncertainty uncertainty)
@@ -134,7 +163,9 @@ internal sealed class FitDiagnosis(OdeSystem system, double dataSize)
 
         if (loose.Where(parameter => double.IsFinite(parameter.StandardError)).ToArray() is [_, ..] wide)
         {
-            IEnumerable<string> ranges = wide.Select(parameter => $"{Wording.Show(parameter.Low, 3)} to {Wording.Show(parameter.High, 3)}{(wide.Length > 1 ? " for " + parameter.Name : "")}");
+            IEnumerable<string> ranges = wide.Select(parameter =>
+                $"{Wording.Show(parameter.Low, 3)} to {Wording.Show(parameter.High, 3)}{(wide.Length > 1 ? " for " + parameter.Name : "")}"
+            );
             yield return $"{Subject([.. wide.Select(parameter => parameter.Name)])} {WideInterval} {Wording.List(ranges)}.";
         }
 
@@ -171,7 +202,8 @@ internal sealed class FitDiagnosis(OdeSystem system, double dataSize)
     private bool Drifts(double[] residuals, int observable)
     {
         double[] series = [.. system.Measurements.Where(measurement => measurement.Observable == observable).Select(measurement => residuals[measurement.Row])];
-        return series.Length >= 8 && Vectors.Dot(series.AsSpan(1), series.AsSpan(..^1)) > Math.Max(0.3, 2.6 / Math.Sqrt(series.Length)) * Vectors.Dot(series, series);
+        return series.Length >= 8
+            && Vectors.Dot(series.AsSpan(1), series.AsSpan(..^1)) > Math.Max(0.3, 2.6 / Math.Sqrt(series.Length)) * Vectors.Dot(series, series);
     }
 
     private string WhyNot(double[] values)

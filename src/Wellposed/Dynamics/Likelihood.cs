@@ -13,17 +13,26 @@ namespace Wellposed.Dynamics;
 /// <param name="ByScale">Its slope by the noise's scale.</param>
 /// <param name="Second">The second residual, which depends on the scale alone.</param>
 /// <param name="SecondByScale">Its slope.</param>
-internal readonly record struct Likelihood(double Deviance, double Standardized, double Residual, double ByModel, double ByScale, double Second, double SecondByScale)
+internal readonly record struct Likelihood(
+    double Deviance,
+    double Standardized,
+    double Residual,
+    double ByModel,
+    double ByScale,
+    double Second,
+    double SecondByScale
+)
 {
     private const double LogTau = 1.8378770664093453;
 
     /// <summary>The miss before any sigma, and its slope by the model's value.</summary>
-    public static (double Miss, double Slope) Miss(NoiseModel noise, double measured, double model) => noise switch
-    {
-        NoiseModel.Relative => ((model - measured) / Math.Abs(measured), 1 / Math.Abs(measured)),
-        NoiseModel.LogNormal or NoiseModel.LogLaplace => (Math.Log(model / measured), 1 / model),
-        _ => (model - measured, 1),
-    };
+    public static (double Miss, double Slope) Miss(NoiseModel noise, double measured, double model) =>
+        noise switch
+        {
+            NoiseModel.Relative => ((model - measured) / Math.Abs(measured), 1 / Math.Abs(measured)),
+            NoiseModel.LogNormal or NoiseModel.LogLaplace => (Math.Log(model / measured), 1 / model),
+            _ => (model - measured, 1),
+        };
 
     public static Likelihood Of(NoiseModel noise, double measured, double model, double scale)
     {

@@ -34,8 +34,10 @@ internal sealed class NameResolver
         {
             string subject = $"{condition.Subject}.parameters.{name}";
             _free.Remove(name);
-            _definitions[name] = _definitions.ContainsKey(name) || (mentioned.Contains(name) && !model.States.Contains(name) && name != OdeModel.Time) ? value.About(subject)
-                : throw new ProblemException(subject, $"The model has no parameter '{name}'.{Wording.DidYouMean(name, model.Parameters)}");
+            _definitions[name] =
+                _definitions.ContainsKey(name) || (mentioned.Contains(name) && !model.States.Contains(name) && name != OdeModel.Time)
+                    ? value.About(subject)
+                    : throw new ProblemException(subject, $"The model has no parameter '{name}'.{Wording.DidYouMean(name, model.Parameters)}");
         }
 
         foreach (string name in model.States.Append(OdeModel.Time))
@@ -43,7 +45,10 @@ internal sealed class NameResolver
             _free[name] = graph.Symbol(name);
         }
 
-        Columns = [.. problem.Observables.Where(observable => observable.Condition == condition.Name).SelectMany(observable => observable.Columns.Keys).Distinct()];
+        Columns =
+        [
+            .. problem.Observables.Where(observable => observable.Condition == condition.Name).SelectMany(observable => observable.Columns.Keys).Distinct(),
+        ];
         if (Columns.FirstOrDefault(name => _free.ContainsKey(name) || _definitions.ContainsKey(name)) is { } clash)
         {
             throw new ProblemException("observe", $"'{clash}' names both a column and a part of the model.");
@@ -68,13 +73,21 @@ internal sealed class NameResolver
 
     /// <summary>Every name that some formula of the problem uses.</summary>
     public static HashSet<string> Mentioned(OdeProblem problem) =>
-    [
-        .. problem.Model.Parameters,
-        .. problem.Model.Rates.Concat(problem.Model.Definitions).Select(line => line.Formula).Concat(problem.Parameters.OfType<Known>().Select(known => known.Value)).Concat(problem.Initial.Values)
-            .Concat(problem.Observables.SelectMany(observable => (Formula[])[observable.Formula, observable.Scale ?? 0]))
-            .Concat(problem.Conditions.SelectMany(other => other.Parameters.Values.Concat(other.Initial.Values).Concat(other.Doses.SelectMany(dose => (Formula[])[dose.Time, dose.Amount]))))
-            .SelectMany(formula => formula.Variables),
-    ];
+        [
+            .. problem.Model.Parameters,
+            .. problem
+                .Model.Rates.Concat(problem.Model.Definitions)
+                .Select(line => line.Formula)
+                .Concat(problem.Parameters.OfType<Known>().Select(known => known.Value))
+                .Concat(problem.Initial.Values)
+                .Concat(problem.Observables.SelectMany(observable => (Formula[])[observable.Formula, observable.Scale ?? 0]))
+                .Concat(
+                    problem.Conditions.SelectMany(other =>
+                        other.Parameters.Values.Concat(other.Initial.Values).Concat(other.Doses.SelectMany(dose => (Formula[])[dose.Time, dose.Amount]))
+                    )
+                )
+                .SelectMany(formula => formula.Variables),
+        ];
 
     /// <summary>The formulas as functions of the time, the states and the unknowns.</summary>
     public Node[] Resolve(IEnumerable<Formula> formulas) => Expand(formulas, new(_free), _definitions);
@@ -87,7 +100,8 @@ internal sealed class NameResolver
         foreach (string state in _problem.Model.States)
         {
             free.Remove(state);
-            definitions[state] = _condition.Initial.GetValueOrDefault(state)?.About($"{_condition.Subject}.initial.{state}") ?? _problem.Initial[state].About($"initial.{state}");
+            definitions[state] = _condition.Initial.GetValueOrDefault(state)?.About($"{_condition.Subject}.initial.{state}")
+                ?? _problem.Initial[state].About($"initial.{state}");
         }
 
         return Expand(_problem.Model.States.Select(state => definitions[state]), free, definitions);
@@ -106,7 +120,9 @@ internal sealed class NameResolver
                 top.Formula.RequireKnown(_names, Advice);
                 if (top.Formula.Uses.FirstOrDefault(use => definitions.ContainsKey(use.Text) && !meanings.ContainsKey(use.Text)) is not { } needed)
                 {
-                    meanings[path.Pop().Name] = _graph.Import(top.Formula.Root, node => node.IsSymbol ? meanings.GetValueOrDefault(node.Name) ?? _graph.Constant(Math.PI) : null);
+                    meanings[path.Pop().Name] = _graph.Import(top.Formula.Root, node =>
+                        node.IsSymbol ? meanings.GetValueOrDefault(node.Name) ?? _graph.Constant(Math.PI) : null
+                    );
                 }
                 else if (open.Add(needed.Text))
                 {
@@ -132,7 +148,8 @@ internal sealed class NameResolver
             isRepeat ? "is given twice"
             : !Lexer.IsName(name) ? "is not a name: use letters, digits and _, starting with a letter"
             : name == OdeModel.Time ? "is the time"
-            : _problem.Model.States.Contains(name) ? $"is a state; to estimate its initial value, write {name} = \"{name}0\" in [initial] and give {name}0 a range"
+            : _problem.Model.States.Contains(name)
+                ? $"is a state; to estimate its initial value, write {name} = \"{name}0\" in [initial] and give {name}0 a range"
             : _definitions.ContainsKey(name) && !_problem.Model.Defaults.ContainsKey(name) ? "is already defined by a formula in the model"
             : null;
         if (fault is not null)
@@ -155,9 +172,20 @@ internal sealed class NameResolver
     private void RequireInitialValues()
     {
         IReadOnlyList<string> states = _problem.Model.States;
-        if (_problem.Initial.Keys.Concat(_condition.Initial.Keys).Concat(_condition.Doses.Select(dose => dose.State)).FirstOrDefault(name => !states.Contains(name)) is { } stranger)
+        if (
+            _problem
+                .Initial.Keys.Concat(_condition.Initial.Keys)
+                .Concat(_condition.Doses.Select(dose => dose.State))
+                .FirstOrDefault(name => !states.Contains(name)) is
+            { } stranger
+        )
         {
-            throw new ProblemException(_problem.Initial.ContainsKey(stranger) ? $"initial.{stranger}" : _condition.Initial.ContainsKey(stranger) ? $"{_condition.Subject}.initial.{stranger}" : "dose", $"'{stranger}' is not a state.{Wording.DidYouMean(stranger, states)} The states are {Wording.List(states)}.");
+            throw new ProblemException(
+                _problem.Initial.ContainsKey(stranger) ? $"initial.{stranger}"
+                    : _condition.Initial.ContainsKey(stranger) ? $"{_condition.Subject}.initial.{stranger}"
+                    : "dose",
+                $"'{stranger}' is not a state.{Wording.DidYouMean(stranger, states)} The states are {Wording.List(states)}."
+            );
         }
 
         if (states.Where(state => !_problem.Initial.ContainsKey(state) && !_condition.Initial.ContainsKey(state)).ToArray() is [_, ..] missing)

@@ -69,22 +69,31 @@ public sealed record Observable(string Name, Formula Formula, IReadOnlyList<doub
     }
 
     /// <summary>The residual that a model 100% off would have, roughly: the yardstick of an exact fit.</summary>
-    internal double Size(int index) => IsCount ? Math.Sqrt(Values[index]) : Scale is not null ? 20 : (Noise is NoiseModel.Normal or NoiseModel.Laplace ? Math.Abs(Values[index]) : 1) / (Sigmas?[index] ?? 1);
+    internal double Size(int index) =>
+        IsCount ? Math.Sqrt(Values[index])
+        : Scale is not null ? 20
+        : (Noise is NoiseModel.Normal or NoiseModel.Laplace ? Math.Abs(Values[index]) : 1) / (Sigmas?[index] ?? 1);
 
     /// <summary>The same quantity at other times, with stand-in values and its columns' first entries.</summary>
-    internal Observable At(IReadOnlyList<double> times) => this with
-    {
-        Times = times,
-        Values = [.. times.Select(_ => 1.0)],
-        Sigmas = Sigmas is [_, ..] && Sigmas.Average() is var mean ? [.. times.Select(_ => mean)] : null,
-        Columns = Columns.ToDictionary(column => column.Key, IReadOnlyList<double> (column) => [.. times.Select(_ => column.Value.Count > 0 ? column.Value[0] : 0)]),
-    };
+    internal Observable At(IReadOnlyList<double> times) =>
+        this with
+        {
+            Times = times,
+            Values = [.. times.Select(_ => 1.0)],
+            Sigmas = Sigmas is [_, ..] && Sigmas.Average() is var mean ? [.. times.Select(_ => mean)] : null,
+            Columns = Columns.ToDictionary(
+                column => column.Key,
+                IReadOnlyList<double> (column) => [.. times.Select(_ => column.Value.Count > 0 ? column.Value[0] : 0)]
+            ),
+        };
 
     internal void Validate(double start)
     {
         string? wrong =
-            Values.Count != Times.Count || (Sigmas?.Count ?? Times.Count) != Times.Count || Columns.Values.Any(column => column.Count != Times.Count) ? $"has {Wording.Count(Times.Count, "time")}, and needs as many values and sigmas"
-            : IsCount && (Sigmas is not null || Scale is null != (Noise == NoiseModel.Poisson)) ? "is a count: it takes no sigma, and a dispersion only if it is negative-binomial, which needs one"
+            Values.Count != Times.Count || (Sigmas?.Count ?? Times.Count) != Times.Count || Columns.Values.Any(column => column.Count != Times.Count)
+                ? $"has {Wording.Count(Times.Count, "time")}, and needs as many values and sigmas"
+            : IsCount && (Sigmas is not null || Scale is null != (Noise == NoiseModel.Poisson))
+                ? "is a count: it takes no sigma, and a dispersion only if it is negative-binomial, which needs one"
             : !(Interval >= 0) ? "needs an interval of 0 or more"
             : null;
         if (wrong is not null)
@@ -97,8 +106,10 @@ public sealed record Observable(string Name, Formula Formula, IReadOnlyList<doub
             string? fault =
                 !(Times[i] > double.MinValue) || !double.IsFinite(Values[i]) ? "is not a finite number"
                 : Times[i] < start ? $"comes before the initial values, which hold at start = {Wording.Show(start)}"
-                : Times[i] - (Interval * (1 - 1e-9)) < start ? $"is a sum from {Wording.Show(Times[i] - Interval)}, before the initial values hold; set start that early"
-                : Noise is NoiseModel.LogNormal or NoiseModel.LogLaplace && Values[i] <= 0 ? "is not above 0, as log-normal noise needs; leave it out, or use normal noise"
+                : Times[i] - (Interval * (1 - 1e-9)) < start
+                    ? $"is a sum from {Wording.Show(Times[i] - Interval)}, before the initial values hold; set start that early"
+                : Noise is NoiseModel.LogNormal or NoiseModel.LogLaplace && Values[i] <= 0
+                    ? "is not above 0, as log-normal noise needs; leave it out, or use normal noise"
                 : Noise == NoiseModel.Relative && Values[i] == 0 ? "cannot have a relative error; leave it out, or use normal noise"
                 : IsCount && !(Values[i] >= 0 && double.IsInteger(Values[i])) ? "is not a count, which must be a whole number, 0 or more"
                 : Sigmas is not null && !(Sigmas[i] > 0 && double.IsFinite(Sigmas[i])) ? $"has the sigma {Wording.Show(Sigmas[i])}; it must be above 0"

@@ -34,12 +34,21 @@ public sealed class OdeFit
 
     /// <summary>Compiles and fits a problem.</summary>
     /// <exception cref="ProblemException">The problem is not complete or not consistent.</exception>
-    public static OdeFitResult Solve(OdeProblem problem, OdeFitOptions? options = null, IProgress<SolverProgress>? progress = null, CancellationToken cancellation = default) =>
-        Solve(new OdeSystem(problem), options, progress, cancellation);
+    public static OdeFitResult Solve(
+        OdeProblem problem,
+        OdeFitOptions? options = null,
+        IProgress<SolverProgress>? progress = null,
+        CancellationToken cancellation = default
+    ) => Solve(new OdeSystem(problem), options, progress, cancellation);
 
     /// <summary>Fits a compiled problem.</summary>
     /// <exception cref="ProblemException">There is nothing to estimate, or no data.</exception>
-    public static OdeFitResult Solve(OdeSystem system, OdeFitOptions? options = null, IProgress<SolverProgress>? progress = null, CancellationToken cancellation = default)
+    public static OdeFitResult Solve(
+        OdeSystem system,
+        OdeFitOptions? options = null,
+        IProgress<SolverProgress>? progress = null,
+        CancellationToken cancellation = default
+    )
     {
         RequireFittable(system);
         if (system.UsesLikelihood && (options?.Local == LocalMethod.MinimalError || options?.Search == GlobalSearch.Annealing))
@@ -49,9 +58,16 @@ public sealed class OdeFit
 
         var fit = new OdeFit(system, options ?? new OdeFitOptions(), progress);
         SolverResult search = fit.Search(cancellation);
-        var plan = new TaskPlan(fit._options.Runner, fit._options.Threads, (stage, done, count) => progress?.Report(new SolverProgress(stage, done, count, double.NaN, default)), cancellation);
+        var plan = new TaskPlan(
+            fit._options.Runner,
+            fit._options.Threads,
+            (stage, done, count) => progress?.Report(new SolverProgress(stage, done, count, double.NaN, default)),
+            cancellation
+        );
         var analysis = new FitAnalysis(system, fit._options, fit._rough, fit.Settings(fit._rough) with { Tolerance = 1e-7, MaxIterations = 300 }, plan);
-        return analysis.Complete(fit.Conclude(search, cancellation), better => fit.Conclude(search with { Estimate = better, Status = SolverStatus.Converged }, cancellation));
+        return analysis.Complete(fit.Conclude(search, cancellation), better =>
+            fit.Conclude(search with { Estimate = better, Status = SolverStatus.Converged }, cancellation)
+        );
     }
 
     private OdeFitResult Conclude(SolverResult search, CancellationToken cancellation)
@@ -113,7 +129,12 @@ public sealed class OdeFit
         return new MultiStartSearch(options, _progress)
         {
             Logarithmic = [.. _system.Unknowns.Select(unknown => unknown.Logarithmic)],
-            Quantiles = [.. _system.Unknowns.Select(Func<double, double>? (unknown) => unknown.StartPrior is { } prior ? share => unknown.ToSearch(prior.Quantile(share)) : null)],
+            Quantiles =
+            [
+                .. _system.Unknowns.Select(
+                    Func<double, double>? (unknown) => unknown.StartPrior is { } prior ? share => unknown.ToSearch(prior.Quantile(share)) : null
+                ),
+            ],
             SameWithin = _system.UsesLikelihood ? 0.02 : null,
             Runner = _options.Runner,
         }.Run(() => (CoarseObjective(), CreateDescent(null)), cancellation);
@@ -122,15 +143,26 @@ public sealed class OdeFit
     // One descent cannot tell a false minimum from the best, so unless it fits exactly a multi-start checks it.
     private SolverResult Anneal(double[]? start, CancellationToken cancellation)
     {
-        SolverResult annealed = VeryFastAnnealing.Minimize(CoarseObjective(), _options.Annealing with { Seed = _options.Seed, Start = start }, _progress, cancellation);
-        SolverResult descended = annealed.Status == SolverStatus.Converged ? SolverLog.Chain(annealed, CreateDescent(_progress)(annealed.Estimate, cancellation)) : annealed;
+        SolverResult annealed = VeryFastAnnealing.Minimize(
+            CoarseObjective(),
+            _options.Annealing with
+            {
+                Seed = _options.Seed,
+                Start = start,
+            },
+            _progress,
+            cancellation
+        );
+        SolverResult descended =
+            annealed.Status == SolverStatus.Converged ? SolverLog.Chain(annealed, CreateDescent(_progress)(annealed.Estimate, cancellation)) : annealed;
         if (descended.Status != SolverStatus.Converged || descended.Value <= RoughTarget || _options.Local != LocalMethod.LevenbergMarquardt)
         {
             return descended;
         }
 
         MultiStartResult check = FromManyStarts(descended.Estimate, cancellation);
-        return check.Value >= descended.Value - (0.001 * Math.Abs(descended.Value)) ? descended
+        return check.Value >= descended.Value - (0.001 * Math.Abs(descended.Value))
+            ? descended
             : SolverLog.Chain(descended, check with { StopReason = $"Annealing ended in a false minimum, so a multi-start followed. {check.StopReason}" });
     }
 
@@ -142,14 +174,24 @@ public sealed class OdeFit
         if (_options.Local == LocalMethod.MinimalError)
         {
             IObjective objective = _system.ObjectiveAt(_rough);
-            var settings = new MinimalErrorOptions { TargetValue = RoughTarget, MaxIterations = _options.MaxIterations ?? new MinimalErrorOptions().MaxIterations };
+            var settings = new MinimalErrorOptions
+            {
+                TargetValue = RoughTarget,
+                MaxIterations = _options.MaxIterations ?? new MinimalErrorOptions().MaxIterations,
+            };
             return (start, cancellation) => MinimalErrorDescent.Minimize(objective, start, settings, progress, cancellation);
         }
 
         if (_options.Local is LocalMethod.Simplex or LocalMethod.Orthoplex)
         {
             IObjective objective = _system.ResidualsAt(_rough).AsObjective();
-            var settings = new SimplexOptions { Pattern = _options.Local == LocalMethod.Simplex ? SimplexPattern.Simplex : SimplexPattern.Orthoplex, TargetValue = RoughTarget, Tolerance = 1e-7, MaxIterations = _options.MaxIterations ?? 20_000 };
+            var settings = new SimplexOptions
+            {
+                Pattern = _options.Local == LocalMethod.Simplex ? SimplexPattern.Simplex : SimplexPattern.Orthoplex,
+                TargetValue = RoughTarget,
+                Tolerance = 1e-7,
+                MaxIterations = _options.MaxIterations ?? 20_000,
+            };
             return (start, cancellation) => SimplexProcessor.Minimize(objective, start, settings, progress, cancellation);
         }
 
@@ -164,12 +206,27 @@ public sealed class OdeFit
             // Neither way of damping suits every model, so a start's own digits pick one.
             bool shared = _system.Unknowns.All(unknown => unknown.Logarithmic) && (long)(1e6 * Vectors.Norm(start)) % 2 == 1;
             SolverResult? near = twoStages ? LevenbergMarquardt.Minimize(coarse, start, first with { SharedScale = shared }, progress, cancellation) : null;
-            SolverResult result = LevenbergMarquardt.Minimize(rough, near?.Estimate ?? start, second with { IsNear = near?.Status == SolverStatus.Converged }, progress, cancellation);
+            SolverResult result = LevenbergMarquardt.Minimize(
+                rough,
+                near?.Estimate ?? start,
+                second with
+                {
+                    IsNear = near?.Status == SolverStatus.Converged,
+                },
+                progress,
+                cancellation
+            );
             result = near is null ? result : SolverLog.Chain(near, result);
 
             // Near a blow-up the error of integration can pass for a good fit, which a finer solve exposes.
             double check = fine is null || result.Status == SolverStatus.Failed ? result.Value : fine.Evaluate(result.Estimate, []);
-            return check <= result.Value + (0.01 * Math.Abs(result.Value)) + (1e-6 * _dataSize) ? result : result with { Value = check, Status = double.IsFinite(check) ? result.Status : SolverStatus.Failed };
+            return check <= result.Value + (0.01 * Math.Abs(result.Value)) + (1e-6 * _dataSize)
+                ? result
+                : result with
+                {
+                    Value = check,
+                    Status = double.IsFinite(check) ? result.Status : SolverStatus.Failed,
+                };
         };
     }
 
@@ -182,16 +239,34 @@ public sealed class OdeFit
             return search;
         }
 
-        SolverResult refined = LevenbergMarquardt.Minimize(_system.ResidualsAt(_system.Integrator), search.Estimate, Settings(_system.Integrator) with { IsNear = true, MaxIterations = _system.Problem.Model.States.Count == 0 ? 50_000 : 2000 }, null, cancellation);
-        return refined.Status == SolverStatus.Failed ? search
-            : SolverLog.Chain(search, refined.Status == search.Status && search is MultiStartResult ? refined with { StopReason = search.StopReason } : refined);
+        SolverResult refined = LevenbergMarquardt.Minimize(
+            _system.ResidualsAt(_system.Integrator),
+            search.Estimate,
+            Settings(_system.Integrator) with
+            {
+                IsNear = true,
+                MaxIterations = _system.Problem.Model.States.Count == 0 ? 50_000 : 2000,
+            },
+            null,
+            cancellation
+        );
+        return refined.Status == SolverStatus.Failed
+            ? search
+            : SolverLog.Chain(
+                search,
+                refined.Status == search.Status && search is MultiStartResult ? refined with { StopReason = search.StopReason } : refined
+            );
     }
 
     private LevenbergMarquardtOptions Settings(IntegratorOptions integrator)
     {
         bool adaptive = _system.Problem.Model.States.Count > 0 && integrator.Method != IntegratorMethod.Rk4;
         double error = (adaptive ? 0.01 * integrator.Tolerance : 1e-16) * Math.Sqrt(_dataSize);
-        return new LevenbergMarquardtOptions { ResidualError = error, TargetValue = _options.TargetValue ?? (_system.UsesLikelihood ? double.NegativeInfinity : error * error) };
+        return new LevenbergMarquardtOptions
+        {
+            ResidualError = error,
+            TargetValue = _options.TargetValue ?? (_system.UsesLikelihood ? double.NegativeInfinity : error * error),
+        };
     }
 
     // The sum of squares that the error of integration alone would leave.

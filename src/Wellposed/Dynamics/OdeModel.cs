@@ -19,17 +19,21 @@ public sealed class OdeModel
         {
             if (name.Text == Time || !lines.TryAdd(name.Text, name.Line))
             {
-                throw name.Error("model", name.Text == Time
-                    ? "'t' is the time and cannot be defined."
-                    : $"'{name.Text}' is already defined, on line {lines[name.Text]} of the model. Initial values belong in [initial].");
+                throw name.Error(
+                    "model",
+                    name.Text == Time
+                        ? "'t' is the time and cannot be defined."
+                        : $"'{name.Text}' is already defined, on line {lines[name.Text]} of the model. Initial values belong in [initial]."
+                );
             }
         }
 
         Rates = [.. statements.Where(statement => statement.IsRate)];
         Definitions = [.. statements.Where(statement => !statement.IsRate)];
-        States = Rates.Count <= MostStates
-            ? [.. Rates.Select(rate => rate.Name.Text)]
-            : throw new ProblemException("model", $"The model has {Wording.Count(Rates.Count, "state")}; at most {MostStates} are accepted.");
+        States =
+            Rates.Count <= MostStates
+                ? [.. Rates.Select(rate => rate.Name.Text)]
+                : throw new ProblemException("model", $"The model has {Wording.Count(Rates.Count, "state")}; at most {MostStates} are accepted.");
         Statement[] defaults = [.. Definitions.Where(definition => definition.Formula.Root.IsConstant)];
         Defaults = defaults.ToDictionary(definition => definition.Name.Text, definition => definition.Formula.Root.Value);
         IEnumerable<string> undefined = statements.SelectMany(statement => statement.Formula.Variables).Where(name => name != Time && !lines.ContainsKey(name));
@@ -63,9 +67,11 @@ public sealed class OdeModel
     /// <exception cref="ProblemException">There is no such model.</exception>
     public static OdeModel BuiltIn(string name)
     {
-        using Stream stream = typeof(OdeModel).Assembly.GetManifestResourceStream(name + ".model") ?? throw new ProblemException(
-            "model",
-            $"There is no built-in model '{name}'.{Wording.DidYouMean(name, BuiltInNames)} Give {Wording.List(BuiltInNames, "or")}, or equations such as x' = -k * x.");
+        using Stream stream = typeof(OdeModel).Assembly.GetManifestResourceStream(name + ".model")
+            ?? throw new ProblemException(
+                "model",
+                $"There is no built-in model '{name}'.{Wording.DidYouMean(name, BuiltInNames)} Give {Wording.List(BuiltInNames, "or")}, or equations such as x' = -k * x."
+            );
         using var reader = new StreamReader(stream);
         return Parse(reader.ReadToEnd());
     }

@@ -64,7 +64,16 @@ internal sealed class OdePredictions(OdeSystem system, IntegratorOptions options
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Add(Simulation simulation, int[] used, int output, int row, double sign, ReadOnlySpan<double> unknowns, Span<double> rows, Span<double> jacobian)
+    private void Add(
+        Simulation simulation,
+        int[] used,
+        int output,
+        int row,
+        double sign,
+        ReadOnlySpan<double> unknowns,
+        Span<double> rows,
+        Span<double> jacobian
+    )
     {
         rows[row] += sign * simulation.Output(output);
         for (int lane = 0; !jacobian.IsEmpty && lane < used.Length; lane++)

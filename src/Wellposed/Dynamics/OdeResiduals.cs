@@ -26,8 +26,10 @@ internal sealed class OdeResiduals(OdeSystem system, ILeastSquaresProblem predic
         foreach (Measurement measurement in system.Measurements)
         {
             (Observable observable, int row) = (system.Problem.Observables[measurement.Observable], measurement.Row);
-            Likelihood term = system.UsesLikelihood ? system.Term(measurement, residuals)
-                : observable.Compare(measurement.Index, residuals[row]) is var (residual, slope) ? new(0, residual, residual, slope, 0, 0, 0) : default;
+            Likelihood term =
+                system.UsesLikelihood ? system.Term(measurement, residuals)
+                : observable.Compare(measurement.Index, residuals[row]) is var (residual, slope) ? new(0, residual, residual, slope, 0, 0, 0)
+                : default;
             (residuals[row], cost) = (term.Residual, cost + term.Deviance + (0 * term.Residual));
             for (int at = 0; at < jacobian.Length; at += rows)
             {

@@ -20,9 +20,7 @@ public sealed class OdeSystem
     /// <summary>Checks and compiles a problem.</summary>
     /// <exception cref="ProblemException">A name is not defined, a bound is wrong, or a measurement cannot be used.</exception>
     public OdeSystem(OdeProblem problem, IntegratorOptions? integrator = null)
-        : this(problem, integrator ?? new IntegratorOptions(), null)
-    {
-    }
+        : this(problem, integrator ?? new IntegratorOptions(), null) { }
 
     private OdeSystem(OdeProblem problem, IntegratorOptions integrator, Experiment[]? compiled)
     {
@@ -42,17 +40,29 @@ public sealed class OdeSystem
         }
 
         ILookup<int, Measurement> byObservable = measurements.ToLookup(measurement => measurement.Observable);
-        (Measurements, Experiments) = ([.. measurements.OrderBy(measurement => measurement.Time)], Array.ConvertAll(compiled, experiment => experiment.With(problem, byObservable)));
-        (LastTime, RowCount) = (Experiments.Max(experiment => experiment.LastTime) ?? problem.Start, rows + _unknowns.Count(unknown => unknown.Prior is not null));
+        (Measurements, Experiments) = (
+            [.. measurements.OrderBy(measurement => measurement.Time)],
+            Array.ConvertAll(compiled, experiment => experiment.With(problem, byObservable))
+        );
+        (LastTime, RowCount) = (
+            Experiments.Max(experiment => experiment.LastTime) ?? problem.Start,
+            rows + _unknowns.Count(unknown => unknown.Prior is not null)
+        );
         UsesLikelihood = RowCount > rows || problem.Observables.Any(observable => observable.NeedsLikelihood);
         if (UsesLikelihood && problem.Observables.FirstOrDefault(observable => !observable.HasNoiseLevel) is { } unweighted)
         {
-            throw new ProblemException(unweighted.Subject, $"'{unweighted.Name}' needs a sigma, given or estimated, to be weighed against priors, counts or other noise.");
+            throw new ProblemException(
+                unweighted.Subject,
+                $"'{unweighted.Name}' needs a sigma, given or estimated, to be weighed against priors, counts or other noise."
+            );
         }
 
         if (Integrator.Method == IntegratorMethod.Rk4 && !(Integrator.Step > 0 && (LastTime - problem.Start) / Integrator.Step <= MostFixedSteps))
         {
-            throw new ProblemException("method.step", $"A step of {Wording.Show(Integrator.Step)} is too short: at most {Wording.Show(MostFixedSteps)} steps may span the data.");
+            throw new ProblemException(
+                "method.step",
+                $"A step of {Wording.Show(Integrator.Step)} is too short: at most {Wording.Show(MostFixedSteps)} steps may span the data."
+            );
         }
     }
 
@@ -101,9 +111,25 @@ public sealed class OdeSystem
             throw new ProblemException("start", $"All times must be finite, and none before start = {Wording.Show(Problem.Start)}.");
         }
 
-        double[][] states = StatesAt(unknowns, times, Array.Find(Experiments, one => one.Name == (condition ?? one.Name)) ?? throw new ProblemException("conditions", $"Nothing is observed in a condition '{condition}'."));
-        double[][] outputs = WithData([.. Problem.Observables.Select(observable => observable.At([.. times.Select(time => Math.Max(time, Problem.Start + observable.Interval))]))]).Predict(unknowns);
-        return new Trajectory(times, Problem.Model.States.Zip(states).ToDictionary(), [.. outputs.Select((values, k) => values.Select((value, i) => times[i] < Problem.Start + Problem.Observables[k].Interval ? double.NaN : value).ToArray())]);
+        double[][] states = StatesAt(
+            unknowns,
+            times,
+            Array.Find(Experiments, one => one.Name == (condition ?? one.Name))
+                ?? throw new ProblemException("conditions", $"Nothing is observed in a condition '{condition}'.")
+        );
+        double[][] outputs = WithData([
+                .. Problem.Observables.Select(observable => observable.At([.. times.Select(time => Math.Max(time, Problem.Start + observable.Interval))])),
+            ])
+            .Predict(unknowns);
+        return new Trajectory(
+            times,
+            Problem.Model.States.Zip(states).ToDictionary(),
+            [
+                .. outputs.Select(
+                    (values, k) => values.Select((value, i) => times[i] < Problem.Start + Problem.Observables[k].Interval ? double.NaN : value).ToArray()
+                ),
+            ]
+        );
     }
 
     /// <summary>
@@ -137,7 +163,10 @@ public sealed class OdeSystem
 
     internal double[][] StatesAt(ReadOnlySpan<double> unknowns, IReadOnlyList<double> times, Experiment experiment)
     {
-        (double[][] states, var simulation) = ([.. Problem.Model.States.Select(_ => new double[times.Count])], new Simulation(this, experiment.Model, Integrator));
+        (double[][] states, var simulation) = (
+            [.. Problem.Model.States.Select(_ => new double[times.Count])],
+            new Simulation(this, experiment.Model, Integrator)
+        );
         bool sound = simulation.TryBegin(unknowns, times.DefaultIfEmpty(Problem.Start).Max(), sensitivities: false);
         foreach ((int k, double time) in times.Index().OrderBy(entry => entry.Item))
         {
@@ -155,7 +184,8 @@ public sealed class OdeSystem
         return states;
     }
 
-    internal IObjective ObjectiveAt(IntegratorOptions integrator) => AdjointObjective.Suits(this) ? new AdjointObjective(this, integrator) : ResidualsAt(integrator).AsObjective();
+    internal IObjective ObjectiveAt(IntegratorOptions integrator) =>
+        AdjointObjective.Suits(this) ? new AdjointObjective(this, integrator) : ResidualsAt(integrator).AsObjective();
 
     /// <summary>The same observables with other measurements, without compiling again.</summary>
     internal OdeSystem WithData(IReadOnlyList<Observable> observables) => new(Problem with { Observables = observables }, Integrator, Experiments);
@@ -174,7 +204,12 @@ public sealed class OdeSystem
     internal double[][] Predict(ReadOnlySpan<double> unknowns) => Split(PredictRows(unknowns));
 
     internal Likelihood Term(Measurement measurement, ReadOnlySpan<double> rows) =>
-        Likelihood.Of(Problem.Observables[measurement.Observable].Noise, Problem.Observables[measurement.Observable].Values[measurement.Index], rows[measurement.Row], ScaleOf(measurement, rows));
+        Likelihood.Of(
+            Problem.Observables[measurement.Observable].Noise,
+            Problem.Observables[measurement.Observable].Values[measurement.Index],
+            rows[measurement.Row],
+            ScaleOf(measurement, rows)
+        );
 
     /// <summary>The observables with values drawn around these predictions; sigmas are multiplied by <paramref name="scatter"/>.</summary>
     internal Observable[] Draw(double[] rows, double scatter, SeededRandom random)
@@ -182,7 +217,12 @@ public sealed class OdeSystem
         double[] drawn = new double[rows.Length];
         foreach (Measurement measurement in Measurements)
         {
-            drawn[measurement.Row] = Likelihood.Draw(Problem.Observables[measurement.Observable].Noise, rows[measurement.Row], scatter * ScaleOf(measurement, rows), random);
+            drawn[measurement.Row] = Likelihood.Draw(
+                Problem.Observables[measurement.Observable].Noise,
+                rows[measurement.Row],
+                scatter * ScaleOf(measurement, rows),
+                random
+            );
         }
 
         return [.. Problem.Observables.Zip(Split(drawn), (observable, values) => observable with { Values = values })];

@@ -40,14 +40,18 @@ public sealed record Unknown(string Name, double Min = double.NegativeInfinity, 
 
     // The bounds map back exactly, so that an estimate on one equals it.
     internal double FromSearch(double coordinate) =>
-        !Logarithmic ? coordinate : coordinate == ToSearch(Min) ? Min : coordinate == ToSearch(Max) ? Max : Math.Exp(coordinate);
+        !Logarithmic ? coordinate
+        : coordinate == ToSearch(Min) ? Min
+        : coordinate == ToSearch(Max) ? Max
+        : Math.Exp(coordinate);
 
     internal void Validate()
     {
         string? fault =
             Min == Max ? $"min and max are both {Wording.Show(Min)}; to fix it, write {Name} = {Wording.Show(Min)}."
             : !(Min < Max) ? $"min = {Wording.Show(Min)} lies above max = {Wording.Show(Max)}; swap them."
-            : Start is { } start && !(start >= Min && start <= Max && double.IsFinite(start)) ? $"start = {Wording.Show(start)} lies outside {Wording.Show(Min)} to {Wording.Show(Max)}."
+            : Start is { } start && !(start >= Min && start <= Max && double.IsFinite(start))
+                ? $"start = {Wording.Show(start)} lies outside {Wording.Show(Min)} to {Wording.Show(Max)}."
             : Logarithmic && (Start <= 0 || (Min <= 0 && Start is null) || (Min < 0 && double.IsFinite(Min))) ? "A log scale needs min above 0."
             : Start is null && !double.IsFinite(Max - Min) ? "Give both min and max, or a start."
             : Prior is not null && !(Prior.Width > 0 && double.IsFinite(Prior.Centre)) ? "A prior needs a finite centre and a width above 0."

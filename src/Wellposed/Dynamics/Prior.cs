@@ -42,7 +42,17 @@ public sealed record Prior(double Centre, double Width, bool Logarithmic = false
     internal double Quantile(double share)
     {
         double u = Math.Clamp(share, 1e-9, 1 - 1e-9) - 0.5;
-        double x = Centre + (Width * Shape switch { PriorShape.Normal => Distributions.NormalQuantile(u + 0.5), PriorShape.Laplace => -Math.Sign(u) * Math.Log(1 - (2 * Math.Abs(u))), _ => 2 * u });
+        double x =
+            Centre
+            + (
+                Width
+                * Shape switch
+                {
+                    PriorShape.Normal => Distributions.NormalQuantile(u + 0.5),
+                    PriorShape.Laplace => -Math.Sign(u) * Math.Log(1 - (2 * Math.Abs(u))),
+                    _ => 2 * u,
+                }
+            );
         return Logarithmic ? Math.Exp(x) : x;
     }
 }

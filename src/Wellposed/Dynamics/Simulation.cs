@@ -39,10 +39,25 @@ internal sealed class Simulation
         Constants = new double[model.Constants.Length(blocks) + model.ColumnNames.Length];
         Rates = new RightHandSide(model.RateKernel, model.States, model.Constants, Constants, blocks);
         _norm = new ErrorNorm(Rates);
-        _stepper = _firstStepper = options.Method switch { IntegratorMethod.Rk4 => new ClassicRungeKutta(Rates, options.Step), IntegratorMethod.Stiff => _stiff = new Radau(Rates, _norm, options), _ => new DormandPrince(Rates, _norm, options) };
+        _stepper = _firstStepper = options.Method switch
+        {
+            IntegratorMethod.Rk4 => new ClassicRungeKutta(Rates, options.Step),
+            IntegratorMethod.Stiff => _stiff = new Radau(Rates, _norm, options),
+            _ => new DormandPrince(Rates, _norm, options),
+        };
         _equilibrium = model.Equilibrium is null ? null : new Simulation(system, model.Equilibrium, options);
-        (_prelude, _scratch, _used, _scales) = (new double[model.Prelude.OutputCount], new double[model.Prelude.ScratchLength], new double[model.Used.Length], new double[model.Used.Length]);
-        (_outputs, _state, _jump, _ratesAfter) = (new double[model.Outputs.Length(blocks)], new double[Rates.Capacity], new double[Rates.Capacity], new double[Rates.Capacity]);
+        (_prelude, _scratch, _used, _scales) = (
+            new double[model.Prelude.OutputCount],
+            new double[model.Prelude.ScratchLength],
+            new double[model.Used.Length],
+            new double[model.Used.Length]
+        );
+        (_outputs, _state, _jump, _ratesAfter) = (
+            new double[model.Outputs.Length(blocks)],
+            new double[Rates.Capacity],
+            new double[Rates.Capacity],
+            new double[Rates.Capacity]
+        );
     }
 
     private enum Trouble
@@ -66,12 +81,13 @@ internal sealed class Simulation
     public ReadOnlySpan<double> State => _state.AsSpan(0, _model.States.Count);
 
     /// <summary>Why the last advance failed.</summary>
-    public string Failure => _trouble switch
-    {
-        Trouble.Before => $"on the way to the steady state before it, {_equilibrium!.Failure}",
-        Trouble.Unsettled => "the states never come to rest",
-        _ => $"at t = {Wording.Show(_stepper.Time)} {_stepper.Failure}",
-    };
+    public string Failure =>
+        _trouble switch
+        {
+            Trouble.Before => $"on the way to the steady state before it, {_equilibrium!.Failure}",
+            Trouble.Unsettled => "the states never come to rest",
+            _ => $"at t = {Wording.Show(_stepper.Time)} {_stepper.Failure}",
+        };
 
     private Radau Stiff => _stiff ??= new Radau(Rates, _norm, _options);
 

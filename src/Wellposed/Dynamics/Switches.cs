@@ -17,7 +17,9 @@ internal sealed class Switches
             if (!jumps && !kinks)
             {
                 // A smooth pulse, such as exp(-((t - t1) / w)^2), is seen by stopping at its centre.
-                bool peaks = (node.Operation == Operation.Power && node.B.IsConstant) || (node.Operation == Operation.Multiply && node.A == node.B)
+                bool peaks =
+                    (node.Operation == Operation.Power && node.B.IsConstant)
+                    || (node.Operation == Operation.Multiply && node.A == node.B)
                     || node.Function?.Name is "tanh" or "cosh";
                 if (peaks && !onStates.Contains(node) && LinearRoot(graph, node.A, time) is { } centre)
                 {
@@ -54,7 +56,8 @@ internal sealed class Switches
     {
         Node slope = graph.Derivative(gap, time);
         bool smooth = Node.Dependents([gap], node => node == time).All(node => !node.IsComparison && node.Function is not { Slope: null });
-        return !smooth || Node.InOrder([slope]).Contains(time) ? null
+        return !smooth || Node.InOrder([slope]).Contains(time)
+            ? null
             : graph.Negate(graph.Divide(graph.Import(gap, node => node == time ? graph.Zero : null), slope));
     }
 }

@@ -15,20 +15,21 @@ internal static class Calls
         ["piecewise"] = "piecewise(value, condition, ..., other)",
     };
 
-    public static Node Build(ExpressionGraph g, string name, List<Node> arguments, Func<string, Exception> error) => (name, arguments) switch
-    {
-        ("min", [_, _, ..]) => arguments.Aggregate(g.Min),
-        ("max", [_, _, ..]) => arguments.Aggregate(g.Max),
-        ("pow", [var a, var b]) => g.Power(a, b),
-        ("log", [var a, var b]) => g.Divide(g.Call("log", a), g.Call("log", b)),
-        ("mod", [var a, var b]) => g.Subtract(a, g.Multiply(b, g.Call("floor", g.Divide(a, b)))),
-        ("step", [var a]) => g.LessOrEqual(g.Zero, a),
-        ("atan2", [var y, var x]) => Angle(g, y, x),
-        ("if", [var condition, var a, var b]) => g.Select(condition, a, b),
-        ("piecewise", _) when arguments.Count % 2 == 1 => Piecewise(g, arguments),
-        (_, [var a]) when MathFunction.Named(name) is { } function => g.Call(function, a),
-        _ => throw error(Refusal(name, arguments.Count)),
-    };
+    public static Node Build(ExpressionGraph g, string name, List<Node> arguments, Func<string, Exception> error) =>
+        (name, arguments) switch
+        {
+            ("min", [_, _, ..]) => arguments.Aggregate(g.Min),
+            ("max", [_, _, ..]) => arguments.Aggregate(g.Max),
+            ("pow", [var a, var b]) => g.Power(a, b),
+            ("log", [var a, var b]) => g.Divide(g.Call("log", a), g.Call("log", b)),
+            ("mod", [var a, var b]) => g.Subtract(a, g.Multiply(b, g.Call("floor", g.Divide(a, b)))),
+            ("step", [var a]) => g.LessOrEqual(g.Zero, a),
+            ("atan2", [var y, var x]) => Angle(g, y, x),
+            ("if", [var condition, var a, var b]) => g.Select(condition, a, b),
+            ("piecewise", _) when arguments.Count % 2 == 1 => Piecewise(g, arguments),
+            (_, [var a]) when MathFunction.Named(name) is { } function => g.Call(function, a),
+            _ => throw error(Refusal(name, arguments.Count)),
+        };
 
     /// <summary>value, condition, value, condition, ..., other: the first value whose condition holds.</summary>
     public static Node Piecewise(ExpressionGraph g, IReadOnlyList<Node> arguments)

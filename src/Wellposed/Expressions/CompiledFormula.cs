@@ -51,7 +51,8 @@ public sealed class CompiledFormula
         var inputs = new Dictionary<Node, Cell>();
         for (int i = 0; i < names.Length; i++)
         {
-            inputs[graph.Symbol(names[i])] = !wide ? new Cell(KernelBuffer.First, i)
+            inputs[graph.Symbol(names[i])] =
+                !wide ? new Cell(KernelBuffer.First, i)
                 : i == 0 ? new Cell(KernelBuffer.First, 0, Kernel.Lanes)
                 : new Cell(KernelBuffer.Second, i - 1);
         }

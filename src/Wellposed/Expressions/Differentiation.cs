@@ -16,7 +16,8 @@ internal static class Differentiation
         foreach (Node node in Node.InOrder(roots))
         {
             Node[] d = Array.ConvertAll(node.Operands, operand => tangents[operand]);
-            tangents[node] = node.IsSymbol ? seed(node) ?? zero
+            tangents[node] =
+                node.IsSymbol ? seed(node) ?? zero
                 : Array.TrueForAll(d, tangent => tangent == zero) ? zero
                 : ChainRule(graph, node, d);
         }
@@ -24,28 +25,29 @@ internal static class Differentiation
         return [.. roots.Select(root => tangents[root])];
     }
 
-    private static Node ChainRule(ExpressionGraph g, Node node, Node[] d) => node.Operation switch
-    {
-        Operation.Add => g.Add(d[0], d[1]),
-        Operation.Subtract => g.Subtract(d[0], d[1]),
-        Operation.Negate => g.Negate(d[0]),
-        Operation.Multiply => g.Add(g.Multiply(node.B, d[0]), g.Multiply(node.A, d[1])),
-        // The reciprocal is shared by all directions, which saves a division in each.
-        Operation.Divide => g.Multiply(g.Divide(g.One, node.B), g.Subtract(d[0], g.Multiply(node, d[1]))),
-        Operation.Power => g.Add(g.Multiply(SlopeInBase(g, node), d[0]), g.Multiply(SlopeInExponent(g, node), d[1])),
-        Operation.Min => g.Select(g.LessOrEqual(node.A, node.B), d[0], d[1]),
-        Operation.Max => g.Select(g.LessOrEqual(node.B, node.A), d[0], d[1]),
-        Operation.Select => g.Select(node.A, d[1], d[2]),
-        Operation.Function when node.Function!.Slope is { } slope => g.Multiply(slope(g, node.A, node), d[0]),
-        _ => g.Zero,
-    };
+    private static Node ChainRule(ExpressionGraph g, Node node, Node[] d) =>
+        node.Operation switch
+        {
+            Operation.Add => g.Add(d[0], d[1]),
+            Operation.Subtract => g.Subtract(d[0], d[1]),
+            Operation.Negate => g.Negate(d[0]),
+            Operation.Multiply => g.Add(g.Multiply(node.B, d[0]), g.Multiply(node.A, d[1])),
+            // The reciprocal is shared by all directions, which saves a division in each.
+            Operation.Divide => g.Multiply(g.Divide(g.One, node.B), g.Subtract(d[0], g.Multiply(node, d[1]))),
+            Operation.Power => g.Add(g.Multiply(SlopeInBase(g, node), d[0]), g.Multiply(SlopeInExponent(g, node), d[1])),
+            Operation.Min => g.Select(g.LessOrEqual(node.A, node.B), d[0], d[1]),
+            Operation.Max => g.Select(g.LessOrEqual(node.B, node.A), d[0], d[1]),
+            Operation.Select => g.Select(node.A, d[1], d[2]),
+            Operation.Function when node.Function!.Slope is { } slope => g.Multiply(slope(g, node.A, node), d[0]),
+            _ => g.Zero,
+        };
 
     // b a^(b-1). At a = 0 it is infinite for b < 1; 0 is taken, as for sqrt.
-    private static Node SlopeInBase(ExpressionGraph g, Node power) => power.B.IsConstant && power.B.Value >= 1
-        ? g.Multiply(power.B, g.Power(power.A, g.Constant(power.B.Value - 1)))
-        : g.Select(power.A, g.Divide(g.Multiply(power.B, power), power.A), g.Equal(power.B, g.One));
+    private static Node SlopeInBase(ExpressionGraph g, Node power) =>
+        power.B.IsConstant && power.B.Value >= 1
+            ? g.Multiply(power.B, g.Power(power.A, g.Constant(power.B.Value - 1)))
+            : g.Select(power.A, g.Divide(g.Multiply(power.B, power), power.A), g.Equal(power.B, g.One));
 
     // a^b ln a, with its limit 0 at a = 0.
-    private static Node SlopeInExponent(ExpressionGraph g, Node power) =>
-        g.Select(g.Less(g.Zero, power.A), g.Multiply(power, g.Call("log", power.A)), g.Zero);
+    private static Node SlopeInExponent(ExpressionGraph g, Node power) => g.Select(g.Less(g.Zero, power.A), g.Multiply(power, g.Call("log", power.A)), g.Zero);
 }

@@ -38,9 +38,15 @@ internal sealed class ExpressionGraph
 
     public Node Divide(Node a, Node b) => b.Is(1) || (a.Is(0) && !b.IsConstant) ? a : Make(Operation.Divide, a, b);
 
-    public Node Negate(Node a) => a.Operation == Operation.Negate ? a.A : a.Is(0) ? a : Make(Operation.Negate, a);
+    public Node Negate(Node a) =>
+        a.Operation == Operation.Negate ? a.A
+        : a.Is(0) ? a
+        : Make(Operation.Negate, a);
 
-    public Node Power(Node a, Node b) => b.Is(0) ? One : b.Is(1) ? a : Make(Operation.Power, a, b);
+    public Node Power(Node a, Node b) =>
+        b.Is(0) ? One
+        : b.Is(1) ? a
+        : Make(Operation.Power, a, b);
 
     public Node Min(Node a, Node b) => Make(Operation.Min, a, b);
 
@@ -83,8 +89,12 @@ internal sealed class ExpressionGraph
         foreach (Node node in Node.InOrder(roots))
         {
             Node copy = replace(node) ?? Rebuild(node, Array.ConvertAll(node.Operands, operand => copies[operand]));
-            bool unroll = unrollPowers && copy.Operation == Operation.Power && copy.B.IsConstant
-                && double.IsInteger(copy.B.Value) && Math.Abs(copy.B.Value) <= LargestUnrolledPower;
+            bool unroll =
+                unrollPowers
+                && copy.Operation == Operation.Power
+                && copy.B.IsConstant
+                && double.IsInteger(copy.B.Value)
+                && Math.Abs(copy.B.Value) <= LargestUnrolledPower;
             copies[node] = unroll ? WholePower(copy.A, (int)copy.B.Value) : copy;
         }
 
@@ -96,35 +106,40 @@ internal sealed class ExpressionGraph
         : exponent == 1 ? a
         : Multiply(WholePower(a, exponent / 2), WholePower(a, exponent - (exponent / 2)));
 
-    private Node Rebuild(Node node, Node[] operands) => node.Operation switch
-    {
-        Operation.Constant => Constant(node.Value),
-        Operation.Symbol => Symbol(node.Name),
-        Operation.Add => Add(operands[0], operands[1]),
-        Operation.Subtract => Subtract(operands[0], operands[1]),
-        Operation.Multiply => Multiply(operands[0], operands[1]),
-        Operation.Divide => Divide(operands[0], operands[1]),
-        Operation.Negate => Negate(operands[0]),
-        Operation.Power => Power(operands[0], operands[1]),
-        Operation.Function => Call(node.Function!, operands[0]),
-        Operation.Select => Select(operands[0], operands[1], operands[2]),
-        _ => Make(node.Operation, operands),
-    };
+    private Node Rebuild(Node node, Node[] operands) =>
+        node.Operation switch
+        {
+            Operation.Constant => Constant(node.Value),
+            Operation.Symbol => Symbol(node.Name),
+            Operation.Add => Add(operands[0], operands[1]),
+            Operation.Subtract => Subtract(operands[0], operands[1]),
+            Operation.Multiply => Multiply(operands[0], operands[1]),
+            Operation.Divide => Divide(operands[0], operands[1]),
+            Operation.Negate => Negate(operands[0]),
+            Operation.Power => Power(operands[0], operands[1]),
+            Operation.Function => Call(node.Function!, operands[0]),
+            Operation.Select => Select(operands[0], operands[1], operands[2]),
+            _ => Make(node.Operation, operands),
+        };
 
     private Node Truth(Node a) => a.IsComparison ? a : Select(a, One, Zero);
 
     private Node Make(Operation operation, params Node[] operands) => Fold(new Node(_nodes.Count, operation) { Operands = operands });
 
-    private Node Fold(Node node) => Array.TrueForAll(node.Operands, operand => operand.IsConstant)
-        ? Constant(node.Apply(node.A.Value, node.Operands.Length > 1 ? node.B.Value : 0, node.Operands[^1].Value))
-        : Share(node);
+    private Node Fold(Node node) =>
+        Array.TrueForAll(node.Operands, operand => operand.IsConstant)
+            ? Constant(node.Apply(node.A.Value, node.Operands.Length > 1 ? node.B.Value : 0, node.Operands[^1].Value))
+            : Share(node);
 
     private Node Share(Node node) => _nodes.TryAdd(node, node) ? node : _nodes[node];
 
     private sealed class SameExpression : IEqualityComparer<Node>
     {
         public bool Equals(Node? x, Node? y) =>
-            x!.Operation == y!.Operation && x.Value.Equals(y.Value) && x.Name == y.Name && x.Function == y.Function
+            x!.Operation == y!.Operation
+            && x.Value.Equals(y.Value)
+            && x.Name == y.Name
+            && x.Function == y.Function
             && (x.Operands.AsSpan().SequenceEqual(y.Operands) || (x.Operation is Operation.Add or Operation.Multiply && x.A == y.B && x.B == y.A));
 
         // A sum over the operands, so that a + b and b + a meet.

@@ -63,7 +63,9 @@ public sealed class Formula
     internal Formula With(Dictionary<string, Formula> meanings)
     {
         var graph = new ExpressionGraph();
-        Node root = graph.Import(Root, node => node.IsSymbol && meanings.TryGetValue(node.Name, out Formula? meaning) ? graph.Import(meaning.Root, _ => null) : null);
+        Node root = graph.Import(Root, node =>
+            node.IsSymbol && meanings.TryGetValue(node.Name, out Formula? meaning) ? graph.Import(meaning.Root, _ => null) : null
+        );
         return new Formula(root, [.. Uses.SelectMany(use => meanings.TryGetValue(use.Text, out Formula? meaning) ? meaning.Uses : [use])], Subject);
     }
 
@@ -72,7 +74,9 @@ public sealed class Formula
     {
         ICollection<string> names = known as ICollection<string> ?? [.. known];
         RequireKnown(names, $"The names here are {Wording.List(names)}.");
-        return graph.Import(Root, node => !node.IsSymbol ? null : names.Contains(node.Name) ? meaning(node.Name) : graph.Constant(Math.PI));
+        return graph.Import(Root, node => !node.IsSymbol ? null
+            : names.Contains(node.Name) ? meaning(node.Name)
+            : graph.Constant(Math.PI));
     }
 
     internal void RequireKnown(ICollection<string> names, string advice)

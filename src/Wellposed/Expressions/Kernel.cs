@@ -66,7 +66,11 @@ internal sealed class Kernel
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Run(double argument, ReadOnlySpan<double> first, ReadOnlySpan<double> second, Span<double> output, int blocks)
     {
-        if (first.Length < Extent(KernelBuffer.First, blocks) || second.Length < Extent(KernelBuffer.Second, blocks) || output.Length < Extent(KernelBuffer.Output, blocks))
+        if (
+            first.Length < Extent(KernelBuffer.First, blocks)
+            || second.Length < Extent(KernelBuffer.Second, blocks)
+            || output.Length < Extent(KernelBuffer.Output, blocks)
+        )
         {
             throw new ArgumentException("A buffer is too short for the compiled formula.");
         }

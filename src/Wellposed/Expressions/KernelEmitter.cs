@@ -39,7 +39,13 @@ internal sealed class KernelEmitter
     public static KernelPart Emit(IReadOnlyDictionary<Node, Cell> inputs, Node[] roots, Cell[] targets)
     {
         Type buffer = typeof(double).MakeByRefType();
-        var method = new DynamicMethod("Formula", null, [typeof(object), typeof(double), buffer, buffer, buffer, typeof(int)], typeof(KernelEmitter).Module, skipVisibility: true)
+        var method = new DynamicMethod(
+            "Formula",
+            null,
+            [typeof(object), typeof(double), buffer, buffer, buffer, typeof(int)],
+            typeof(KernelEmitter).Module,
+            skipVisibility: true
+        )
         {
             InitLocals = false,
         };
@@ -157,13 +163,27 @@ internal sealed class KernelEmitter
     {
         switch (node.Operation)
         {
-            case Operation.Add: _il.Emit(OpCodes.Add); break;
-            case Operation.Subtract: _il.Emit(OpCodes.Sub); break;
-            case Operation.Multiply: _il.Emit(OpCodes.Mul); break;
-            case Operation.Divide: _il.Emit(OpCodes.Div); break;
-            case Operation.Negate: _il.Emit(OpCodes.Neg); break;
-            case Operation.Function: _il.Emit(OpCodes.Call, node.Function!.Evaluate.Method); break;
-            default: _il.Emit(OpCodes.Call, typeof(ScalarOperations).GetMethod(node.Operation.ToString())!); break;
+            case Operation.Add:
+                _il.Emit(OpCodes.Add);
+                break;
+            case Operation.Subtract:
+                _il.Emit(OpCodes.Sub);
+                break;
+            case Operation.Multiply:
+                _il.Emit(OpCodes.Mul);
+                break;
+            case Operation.Divide:
+                _il.Emit(OpCodes.Div);
+                break;
+            case Operation.Negate:
+                _il.Emit(OpCodes.Neg);
+                break;
+            case Operation.Function:
+                _il.Emit(OpCodes.Call, node.Function!.Evaluate.Method);
+                break;
+            default:
+                _il.Emit(OpCodes.Call, typeof(ScalarOperations).GetMethod(node.Operation.ToString())!);
+                break;
         }
     }
 

@@ -30,7 +30,10 @@ internal static class Lexer
     {
         if (text.Length > LongestText)
         {
-            throw new ProblemException(subject, $"The text has {Wording.Count(text.Length, "character")}; at most {Wording.Count(LongestText, "character")} are accepted.");
+            throw new ProblemException(
+                subject,
+                $"The text has {Wording.Count(text.Length, "character")}; at most {Wording.Count(LongestText, "character")} are accepted."
+            );
         }
 
         var tokens = new List<Token>();
@@ -93,17 +96,18 @@ internal static class Lexer
         char.IsLetterOrDigit(next) || next is '_' or (>= '₀' and <= '₉') || char.GetUnicodeCategory(next) == UnicodeCategory.NonSpacingMark;
 
     // Formulas pasted from papers bring typographic signs.
-    private static string UsualSign(string sign) => sign switch
-    {
-        "−" or "–" => "-",
-        "×" or "·" or "⋅" or "∗" => "*",
-        "**" => "^",
-        "≤" => "<=",
-        "≥" => ">=",
-        "≠" => "!=",
-        "′" or "’" => "'",
-        _ => sign,
-    };
+    private static string UsualSign(string sign) =>
+        sign switch
+        {
+            "−" or "–" => "-",
+            "×" or "·" or "⋅" or "∗" => "*",
+            "**" => "^",
+            "≤" => "<=",
+            "≥" => ">=",
+            "≠" => "!=",
+            "′" or "’" => "'",
+            _ => sign,
+        };
 
     private static int Skip(string text, int at, Func<char, bool> belongs)
     {

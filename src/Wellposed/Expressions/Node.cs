@@ -88,21 +88,22 @@ internal sealed class Node(int id, Operation operation)
         return dependents;
     }
 
-    public double Apply(double a, double b, double c) => Operation switch
-    {
-        Operation.Add => a + b,
-        Operation.Subtract => a - b,
-        Operation.Multiply => a * b,
-        Operation.Divide => a / b,
-        Operation.Negate => -a,
-        Operation.Power => Math.Pow(a, b),
-        Operation.Min => Math.Min(a, b),
-        Operation.Max => Math.Max(a, b),
-        Operation.Function => Function!.Evaluate(a),
-        Operation.Less => ScalarOperations.Less(a, b),
-        Operation.LessOrEqual => ScalarOperations.LessOrEqual(a, b),
-        Operation.Equal => ScalarOperations.Equal(a, b),
-        Operation.Select => ScalarOperations.Select(a, b, c),
-        _ => Value,
-    };
+    public double Apply(double a, double b, double c) =>
+        Operation switch
+        {
+            Operation.Add => a + b,
+            Operation.Subtract => a - b,
+            Operation.Multiply => a * b,
+            Operation.Divide => a / b,
+            Operation.Negate => -a,
+            Operation.Power => Math.Pow(a, b),
+            Operation.Min => Math.Min(a, b),
+            Operation.Max => Math.Max(a, b),
+            Operation.Function => Function!.Evaluate(a),
+            Operation.Less => ScalarOperations.Less(a, b),
+            Operation.LessOrEqual => ScalarOperations.LessOrEqual(a, b),
+            Operation.Equal => ScalarOperations.Equal(a, b),
+            Operation.Select => ScalarOperations.Select(a, b, c),
+            _ => Value,
+        };
 }

@@ -73,18 +73,19 @@ internal sealed class Parser
         return new Formula(root, _names, _subject);
     }
 
-    private Node Conditional() => Nested(() =>
-    {
-        Node condition = Disjunction();
-        if (!Take("?"))
+    private Node Conditional() =>
+        Nested(() =>
         {
-            return condition;
-        }
+            Node condition = Disjunction();
+            if (!Take("?"))
+            {
+                return condition;
+            }
 
-        Node whenTrue = Conditional();
-        Expect(":", "in 'condition ? value : other'");
-        return _graph.Select(condition, whenTrue, Conditional());
-    });
+            Node whenTrue = Conditional();
+            Expect(":", "in 'condition ? value : other'");
+            return _graph.Select(condition, whenTrue, Conditional());
+        });
 
     private Node Disjunction()
     {
@@ -260,14 +261,17 @@ internal sealed class Parser
         }
     }
 
-    private ProblemException Leftover() => Error(Next.Text switch
-    {
-        ")" => "This ')' closes nothing.",
-        "," => "Found ',' outside a function's arguments; decimals take a point, as in 0.5.",
-        "=" => "Found '=' inside a formula; to compare, write '=='.",
-        _ when Next.Kind != TokenKind.Sign || Next.Is("(") => $"An operator is missing before {Next}; write '*' to multiply.",
-        _ => $"Found {Next} where an operator (+ - * / ^) or the end of the formula should be.",
-    });
+    private ProblemException Leftover() =>
+        Error(
+            Next.Text switch
+            {
+                ")" => "This ')' closes nothing.",
+                "," => "Found ',' outside a function's arguments; decimals take a point, as in 0.5.",
+                "=" => "Found '=' inside a formula; to compare, write '=='.",
+                _ when Next.Kind != TokenKind.Sign || Next.Is("(") => $"An operator is missing before {Next}; write '*' to multiply.",
+                _ => $"Found {Next} where an operator (+ - * / ^) or the end of the formula should be.",
+            }
+        );
 
     private ProblemException Error(string message) => Next.Error(_subject, message);
 }

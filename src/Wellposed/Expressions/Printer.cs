@@ -40,24 +40,25 @@ internal static class Printer
         return text.ToString();
     }
 
-    private static (object[] Pieces, Binding Binding) Spell(Node node) => node.Operation switch
-    {
-        Operation.Constant => Number(node.Value),
-        Operation.Symbol => ([node.Name], Binding.Operand),
-        Operation.Add => Infix(node, " + ", Binding.Sum),
-        Operation.Subtract => Infix(node, " - ", Binding.Sum),
-        Operation.Multiply => Infix(node, " * ", Binding.Product),
-        Operation.Divide => Infix(node, " / ", Binding.Product),
-        Operation.Negate => (["-", (node.A, Binding.Power)], Binding.Sign),
-        Operation.Power => ([(node.A, Binding.Operand), "^", (node.B, Binding.Operand)], Binding.Power),
-        Operation.Less => Infix(node, " < ", Binding.Comparison),
-        Operation.LessOrEqual => Infix(node, " <= ", Binding.Comparison),
-        Operation.Equal => Infix(node, " == ", Binding.Comparison),
-        Operation.Min => Call("min", node),
-        Operation.Max => Call("max", node),
-        Operation.Select => Call("if", node),
-        _ => Call(node.Function!.Name, node),
-    };
+    private static (object[] Pieces, Binding Binding) Spell(Node node) =>
+        node.Operation switch
+        {
+            Operation.Constant => Number(node.Value),
+            Operation.Symbol => ([node.Name], Binding.Operand),
+            Operation.Add => Infix(node, " + ", Binding.Sum),
+            Operation.Subtract => Infix(node, " - ", Binding.Sum),
+            Operation.Multiply => Infix(node, " * ", Binding.Product),
+            Operation.Divide => Infix(node, " / ", Binding.Product),
+            Operation.Negate => (["-", (node.A, Binding.Power)], Binding.Sign),
+            Operation.Power => ([(node.A, Binding.Operand), "^", (node.B, Binding.Operand)], Binding.Power),
+            Operation.Less => Infix(node, " < ", Binding.Comparison),
+            Operation.LessOrEqual => Infix(node, " <= ", Binding.Comparison),
+            Operation.Equal => Infix(node, " == ", Binding.Comparison),
+            Operation.Min => Call("min", node),
+            Operation.Max => Call("max", node),
+            Operation.Select => Call("if", node),
+            _ => Call(node.Function!.Name, node),
+        };
 
     private static (object[], Binding) Infix(Node node, string sign, Binding binding) =>
         ([(node.A, binding == Binding.Comparison ? Binding.Sum : binding), sign, (node.B, binding + 1)], binding);
@@ -65,7 +66,15 @@ internal static class Printer
     private static (object[], Binding) Call(string name, Node node) =>
         ([name, .. node.Operands.SelectMany((operand, i) => new object[] { i == 0 ? "(" : ", ", (operand, Binding.Comparison) }), ")"], Binding.Operand);
 
-    private static (object[], Binding) Number(double value) => double.IsFinite(value)
-        ? ([value.ToString(CultureInfo.InvariantCulture)], double.IsNegative(value) ? Binding.Sign : Binding.Operand)
-        : ([double.IsNaN(value) ? "0 / 0" : value > 0 ? "1 / 0" : "-1 / 0"], Binding.Product);
+    private static (object[], Binding) Number(double value) =>
+        double.IsFinite(value)
+            ? ([value.ToString(CultureInfo.InvariantCulture)], double.IsNegative(value) ? Binding.Sign : Binding.Operand)
+            : (
+                [
+                    double.IsNaN(value) ? "0 / 0"
+                    : value > 0 ? "1 / 0"
+                    : "-1 / 0",
+                ],
+                Binding.Product
+            );
 }

@@ -25,5 +25,8 @@ internal static class ScalarOperations
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Select(double condition, double whenTrue, double whenFalse) => condition != 0 ? whenTrue : whenFalse;
 
-    public static double Sign(double a) => a > 0 ? 1 : a < 0 ? -1 : a;
+    public static double Sign(double a) =>
+        a > 0 ? 1
+        : a < 0 ? -1
+        : a;
 }

@@ -18,9 +18,16 @@ internal sealed class BoundedTikhonov
     {
         Spectrum spectrum = problem.Spectrum;
         bool project = spectrum.Probe is null && problem.Matrix.Rows > 2 * spectrum.Values.Length;
-        (ILinearOperator matrix, Data, _outside) = project ? (LowRank(spectrum, norm), [.. spectrum.Coefficients], spectrum.Outside) : (problem.Matrix, (double[])[.. problem.Data], problem.Outside);
+        (ILinearOperator matrix, Data, _outside) = project
+            ? (LowRank(spectrum, norm), [.. spectrum.Coefficients], spectrum.Outside)
+            : (problem.Matrix, (double[])[.. problem.Data], problem.Outside);
         _function = new Lagrangian(new ConvexProgram(norm) { Equalities = matrix, Targets = Data });
-        (_newton, _cancellation, _dataCount, Solution) = (new BoxNewton(_function), cancellation, spectrum.DataCount, DualRegularization.Start(_function.Program));
+        (_newton, _cancellation, _dataCount, Solution) = (
+            new BoxNewton(_function),
+            cancellation,
+            spectrum.DataCount,
+            DualRegularization.Start(_function.Program)
+        );
         _alpha = _top = spectrum.Values[0] * spectrum.Values[0];
     }
 
@@ -44,8 +51,7 @@ internal sealed class BoundedTikhonov
             _alpha = _alpha < 1e-14 * _top ? alpha : Math.Max(alpha, _alpha / 100);
             Array.Fill(_function.Penalties, 2 / _alpha);
             IsSettled = _newton.Minimize(Solution, _cancellation);
-        }
-        while (_alpha != alpha);
+        } while (_alpha != alpha);
         return _outside + Vectors.Dot(_function.Constraints, _function.Constraints);
     }
 
@@ -71,14 +77,19 @@ internal sealed class BoundedTikhonov
     }
 
     // Σ Vᵀ R.
-    private static DenseMatrix LowRank(Spectrum spectrum, SobolevNorm norm) => DenseMatrix.FromRows([.. spectrum.Right.Select((vector, k) =>
-    {
-        (double[] z, double[] row) = ([.. vector], new double[vector.Length]);
-        norm.Divide(z);
-        norm.Curve(z, row);
-        Vectors.Scale(row, spectrum.Values[k] / 2);
-        return row;
-    })]);
+    private static DenseMatrix LowRank(Spectrum spectrum, SobolevNorm norm) =>
+        DenseMatrix.FromRows([
+            .. spectrum.Right.Select(
+                (vector, k) =>
+                {
+                    (double[] z, double[] row) = ([.. vector], new double[vector.Length]);
+                    norm.Divide(z);
+                    norm.Curve(z, row);
+                    Vectors.Scale(row, spectrum.Values[k] / 2);
+                    return row;
+                }
+            ),
+        ]);
 
     private double Try(double alpha)
     {

@@ -23,13 +23,19 @@ public static class Fredholm
     {
         if (nodes.Length < 2 || (rule == QuadratureRule.Simpson && nodes.Length % 2 == 0))
         {
-            throw new ProblemException("unknown.points", nodes.Length < 2 ? "There must be at least 2 nodes." : $"Simpson's rule needs an odd number of nodes, and there are {nodes.Length}.");
+            throw new ProblemException(
+                "unknown.points",
+                nodes.Length < 2 ? "There must be at least 2 nodes." : $"Simpson's rule needs an odd number of nodes, and there are {nodes.Length}."
+            );
         }
 
         double[] weights = new double[nodes.Length];
         for (int i = 1; i < nodes.Length; i++)
         {
-            double step = nodes[i] > nodes[i - 1] ? nodes[i] - nodes[i - 1] : throw new ProblemException("unknown", $"The nodes must rise, but node {i + 1} does not lie beyond node {i}.");
+            double step =
+                nodes[i] > nodes[i - 1]
+                    ? nodes[i] - nodes[i - 1]
+                    : throw new ProblemException("unknown", $"The nodes must rise, but node {i + 1} does not lie beyond node {i}.");
             if (rule == QuadratureRule.Trapezoid)
             {
                 (weights[i - 1], weights[i]) = (weights[i - 1] + (step / 2), step / 2);
@@ -37,11 +43,17 @@ public static class Fredholm
             else if (i % 2 == 0)
             {
                 (double first, double span) = (nodes[i - 1] - nodes[i - 2], nodes[i] - nodes[i - 2]);
-                (weights[i - 2], weights[i - 1], weights[i]) = (weights[i - 2] + (span / 6 * (2 - (step / first))), span * span * span / (6 * first * step), span / 6 * (2 - (first / step)));
+                (weights[i - 2], weights[i - 1], weights[i]) = (
+                    weights[i - 2] + (span / 6 * (2 - (step / first))),
+                    span * span * span / (6 * first * step),
+                    span / 6 * (2 - (first / step))
+                );
             }
         }
 
-        return Array.TrueForAll(weights, weight => weight > 0) ? weights : throw new ProblemException("unknown.quadrature", "The nodes are too uneven for Simpson's rule: a weight would be negative. Use trapezoids.");
+        return Array.TrueForAll(weights, weight => weight > 0)
+            ? weights
+            : throw new ProblemException("unknown.quadrature", "The nodes are too uneven for Simpson's rule: a weight would be negative. Use trapezoids.");
     }
 
     /// <summary>The matrix K(xᵢ, sⱼ) wⱼ, for a kernel that is a formula in x and s.</summary>
@@ -56,6 +68,11 @@ public static class Fredholm
             Vectors.Scale(matrix.Column(j), weights[j]);
         });
         int bad = Vectors.AllFinite(matrix.Values) ? -1 : Array.FindIndex(matrix.Values, value => !double.IsFinite(value));
-        return bad < 0 ? matrix : throw new ProblemException("kernel", $"The kernel is {Wording.Show(matrix.Values[bad])} at x = {Wording.Show(x[bad % x.Length])}, s = {Wording.Show(s[bad / x.Length])}. Move the nodes off that point, or give its limit with if(...).");
+        return bad < 0
+            ? matrix
+            : throw new ProblemException(
+                "kernel",
+                $"The kernel is {Wording.Show(matrix.Values[bad])} at x = {Wording.Show(x[bad % x.Length])}, s = {Wording.Show(s[bad / x.Length])}. Move the nodes off that point, or give its limit with if(...)."
+            );
     }
 }

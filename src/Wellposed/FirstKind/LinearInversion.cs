@@ -29,7 +29,12 @@ public sealed class LinearInversion
 
     /// <summary>Solves A z = h.</summary>
     /// <exception cref="ProblemException">The sizes do not match, or the method cannot serve this problem.</exception>
-    public static LinearResult Solve(LinearProblem problem, LinearOptions? options = null, IProgress<SolverProgress>? progress = null, CancellationToken cancellation = default)
+    public static LinearResult Solve(
+        LinearProblem problem,
+        LinearOptions? options = null,
+        IProgress<SolverProgress>? progress = null,
+        CancellationToken cancellation = default
+    )
     {
         options ??= new LinearOptions();
         Validate(problem, options);
@@ -50,7 +55,14 @@ public sealed class LinearInversion
     }
 
     /// <summary>Minimises weight · ‖A z - h‖² + α ‖z‖², or truncates.</summary>
-    internal static LinearResult Regularize(LinearProblem problem, SobolevNorm norm, double weight, LinearOptions options, IProgress<SolverProgress>? progress, CancellationToken cancellation)
+    internal static LinearResult Regularize(
+        LinearProblem problem,
+        SobolevNorm norm,
+        double weight,
+        LinearOptions options,
+        IProgress<SolverProgress>? progress,
+        CancellationToken cancellation
+    )
     {
         var log = new SolverLog("decomposing", 0, progress);
         var inversion = new LinearInversion(problem, norm, options with { Alpha = options.Alpha / weight }, log, cancellation);
@@ -63,8 +75,14 @@ public sealed class LinearInversion
             Estimate = z,
             Predicted = predicted,
             Value = Vectors.Distance(predicted, problem.Data) / Math.Sqrt(predicted.Length),
-            Status = cancellation.IsCancellationRequested ? SolverStatus.Interrupted : inversion._settled ? SolverStatus.Converged : SolverStatus.NotConverged,
-            StopReason = cancellation.IsCancellationRequested ? log.Interrupted(z, 0).StopReason : inversion._settled ? reason : "The iterations ran out before the answer settled. Give data.noise, or raise method.max_iterations.",
+            Status =
+                cancellation.IsCancellationRequested ? SolverStatus.Interrupted
+                : inversion._settled ? SolverStatus.Converged
+                : SolverStatus.NotConverged,
+            StopReason =
+                cancellation.IsCancellationRequested ? log.Interrupted(z, 0).StopReason
+                : inversion._settled ? reason
+                : "The iterations ran out before the answer settled. Give data.noise, or raise method.max_iterations.",
             Iterations = options.Method == LinearMethod.Lsqr ? inversion._count : log.Iterations + (inversion._bounded?.Steps ?? 0),
             Warnings = inversion.Doubts(problem),
             Alpha = truncated ? double.NaN : weight * inversion._alpha,
@@ -79,23 +97,31 @@ public sealed class LinearInversion
     private (double[] Solution, string Reason) Find()
     {
         string source = _options.Noise is { } given && Choice.Noise == given ? "stated" : "estimated";
-        string reason = _options.Alpha is not null ? "α was given." : _options.Method switch
-        {
-            LinearMethod.CrossValidation => "α minimises the generalised cross-validation function.",
-            LinearMethod.LCurve => "α lies at the L-curve's corner.",
-            LinearMethod.QuasiOptimality => "α is where the solution changes least.",
-            _ when Choice.Noise is null => "No noise shows in the data, so nothing was smoothed.",
-            _ => $"α follows the discrepancy principle, at the {source} noise.",
-        };
+        string reason = _options.Alpha is not null
+            ? "α was given."
+            : _options.Method switch
+            {
+                LinearMethod.CrossValidation => "α minimises the generalised cross-validation function.",
+                LinearMethod.LCurve => "α lies at the L-curve's corner.",
+                LinearMethod.QuasiOptimality => "α is where the solution changes least.",
+                _ when Choice.Noise is null => "No noise shows in the data, so nothing was smoothed.",
+                _ => $"α follows the discrepancy principle, at the {source} noise.",
+            };
         if (_options.Method == LinearMethod.TruncatedSvd)
         {
             (_count, _alpha) = (Math.Min(_count, _options.Rank ?? (Choice.Noise is null ? _count : Math.Max(1, (int)Choice.Informative))), 0);
-            reason = $"{Wording.Count(_count, "singular value")} were kept{(_options.Rank is null && Choice.Noise is not null ? $", for the {source} noise" : "")}.";
+            reason =
+                $"{Wording.Count(_count, "singular value")} were kept{(_options.Rank is null && Choice.Noise is not null ? $", for the {source} noise" : "")}.";
         }
         else if (_options.Method == LinearMethod.Lsqr)
         {
             var run = new Lsqr(_reduced.Standard, _reduced.Data, 0);
-            while (run.Residual * run.Residual > Spectrum.SquaredResidual(_alpha) && run.Gradient > 1e-13 && run.Steps < _options.MaxIterations && !_cancellation.IsCancellationRequested)
+            while (
+                run.Residual * run.Residual > Spectrum.SquaredResidual(_alpha)
+                && run.Gradient > 1e-13
+                && run.Steps < _options.MaxIterations
+                && !_cancellation.IsCancellationRequested
+            )
             {
                 run.Step();
             }
@@ -104,7 +130,8 @@ public sealed class LinearInversion
         }
         else if (_bounded is not null)
         {
-            _alpha = _options is { Alpha: null, Method: LinearMethod.Auto or LinearMethod.Hybrid } && Choice.Noise is not null ? _bounded.Choose(Choice) : _alpha;
+            _alpha =
+                _options is { Alpha: null, Method: LinearMethod.Auto or LinearMethod.Hybrid } && Choice.Noise is not null ? _bounded.Choose(Choice) : _alpha;
             _bounded.Solve(_alpha);
             _settled &= _bounded.IsSettled;
             return ([.. _bounded.Solution], reason);
@@ -128,7 +155,11 @@ public sealed class LinearInversion
         {
             // An error of the gradient's size over α is left.
             double goal = Math.Max(tolerance, 1e-5 * _alpha / Math.Pow(Spectrum.Values[0], 2));
-            Lsqr run = new Lsqr(_reduced.Standard, data, _alpha).Run(goal, _cancellation.IsCancellationRequested ? _count : 2 * _options.MaxIterations, _cancellation.IsCancellationRequested ? default : _cancellation);
+            Lsqr run = new Lsqr(_reduced.Standard, data, _alpha).Run(
+                goal,
+                _cancellation.IsCancellationRequested ? _count : 2 * _options.MaxIterations,
+                _cancellation.IsCancellationRequested ? default : _cancellation
+            );
             (y, _settled) = (run.Solution, _settled && (run.Gradient <= 1e3 * goal || tolerance > 1e-10));
         }
 
@@ -139,7 +170,12 @@ public sealed class LinearInversion
     // A parametric bootstrap at the chosen parameter. Without bounds the answer is linear in the data, so noise alone is solved for.
     private double[] Resample(double[] z)
     {
-        int samples = _options.Bootstrap ?? (Spectrum.Probe is null && (_bounded is null || z.Length <= 200) ? 100 : _bounded is null ? 6 : 10);
+        int samples = _options.Bootstrap
+            ?? (
+                Spectrum.Probe is null && (_bounded is null || z.Length <= 200) ? 100
+                : _bounded is null ? 6
+                : 10
+            );
         if (samples == 0 || Choice.Noise is not { } noise)
         {
             return [];
@@ -171,14 +207,25 @@ public sealed class LinearInversion
     private List<string> Doubts(LinearProblem problem)
     {
         List<string> doubts = [.. Choice.Doubts];
-        if (_bounded is not null && Choice.Noise is { } noise && _bounded.Solve(_alpha) is var squares && _options.Alpha is null && squares > 2.25 * noise * noise * Spectrum.DataCount && squares > 1e-10 * Vectors.Dot(problem.Data, problem.Data))
+        if (
+            _bounded is not null
+            && Choice.Noise is { } noise
+            && _bounded.Solve(_alpha) is var squares
+            && _options.Alpha is null
+            && squares > 2.25 * noise * noise * Spectrum.DataCount
+            && squares > 1e-10 * Vectors.Dot(problem.Data, problem.Data)
+        )
         {
-            doubts.Add($"Within the bounds the misfit, {Wording.Show(Math.Sqrt(squares / Spectrum.DataCount), 3)}, stays far above the noise, {Wording.Show(noise, 3)}. Check the bounds, the range of the unknown and the data's sign.");
+            doubts.Add(
+                $"Within the bounds the misfit, {Wording.Show(Math.Sqrt(squares / Spectrum.DataCount), 3)}, stays far above the noise, {Wording.Show(noise, 3)}. Check the bounds, the range of the unknown and the data's sign."
+            );
         }
 
         if (Spectrum.Probe is null && Choice.Noise is null && Spectrum.Values.Length < problem.Operator.Columns && _bounded is null)
         {
-            doubts.Add($"The equations fix only {Spectrum.Values.Length} of {Wording.Count(problem.Operator.Columns, "unknown")}; this is the solution of least norm.");
+            doubts.Add(
+                $"The equations fix only {Spectrum.Values.Length} of {Wording.Count(problem.Operator.Columns, "unknown")}; this is the solution of least norm."
+            );
         }
 
         return doubts;

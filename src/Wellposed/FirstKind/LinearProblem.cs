@@ -36,7 +36,10 @@ public sealed record LinearProblem(ILinearOperator Operator, double[] Data)
     {
         if (Data.Length != Operator.Rows)
         {
-            throw new ProblemException("data.file", $"The matrix has {Wording.Count(Operator.Rows, "row")} and {Wording.Count(Operator.Columns, "column")}, but there are {Wording.Count(Data.Length, "data value")}.{(Data.Length == Operator.Columns ? " Is it transposed?" : "")}");
+            throw new ProblemException(
+                "data.file",
+                $"The matrix has {Wording.Count(Operator.Rows, "row")} and {Wording.Count(Operator.Columns, "column")}, but there are {Wording.Count(Data.Length, "data value")}.{(Data.Length == Operator.Columns ? " Is it transposed?" : "")}"
+            );
         }
 
         if (!Vectors.AllFinite(Data) || (Operator is DenseMatrix dense && !Vectors.AllFinite(dense.Values)))
@@ -44,8 +47,13 @@ public sealed record LinearProblem(ILinearOperator Operator, double[] Data)
             throw new ProblemException("data", "The matrix and the data must hold only finite numbers.");
         }
 
-        if ((Weights?.Length ?? Operator.Columns) != Operator.Columns || (Bounds?.Count ?? Operator.Columns) != Operator.Columns || Nodes?.Length > Operator.Columns
-            || (DataWeights?.Length ?? Data.Length) != Data.Length || Array.Exists([.. Weights ?? [], .. DataWeights ?? []], weight => !(weight > 0)))
+        if (
+            (Weights?.Length ?? Operator.Columns) != Operator.Columns
+            || (Bounds?.Count ?? Operator.Columns) != Operator.Columns
+            || Nodes?.Length > Operator.Columns
+            || (DataWeights?.Length ?? Data.Length) != Data.Length
+            || Array.Exists([.. Weights ?? [], .. DataWeights ?? []], weight => !(weight > 0))
+        )
         {
             throw new ProblemException("unknown", "There must be one positive weight, and one pair of bounds, for each unknown.");
         }

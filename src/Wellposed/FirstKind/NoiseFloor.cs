@@ -21,7 +21,8 @@ internal static class NoiseFloor
             for (double log = power * lowest; log < 3; log += 0.5)
             {
                 double ratio = Math.Exp(log);
-                double Spread(double value) => (value / spectrum.Values[0] is var share && power == 1 ? share * share : share * share * share * (power == 2 ? share : 1)) + ratio;
+                double Spread(double value) =>
+                    (value / spectrum.Values[0] is var share && power == 1 ? share * share : share * share * share * (power == 2 ? share : 1)) + ratio;
                 double squares = (spectrum.Outside / ratio) + spectrum.Squares(value => 1 / Math.Sqrt(Spread(value)));
                 double deviance = (spectrum.DataCount * Math.Log(squares)) + spectrum.Trace(value => Math.Log(Spread(value)));
                 bare = log == power * lowest ? Math.Min(bare, deviance) : bare;
@@ -54,5 +55,6 @@ internal static class NoiseFloor
     }
 
     /// <summary>What rounding alone leaves in each component.</summary>
-    public static double Rounding(Spectrum spectrum) => Math.Max(1e-300, 4e-15 * double.Hypot(Vectors.Norm(spectrum.Coefficients), Math.Sqrt(spectrum.Outside)));
+    public static double Rounding(Spectrum spectrum) =>
+        Math.Max(1e-300, 4e-15 * double.Hypot(Vectors.Norm(spectrum.Coefficients), Math.Sqrt(spectrum.Outside)));
 }

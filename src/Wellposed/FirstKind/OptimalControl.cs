@@ -8,7 +8,16 @@ namespace Wellposed.FirstKind;
 internal sealed record Functional(Formula Running, Formula Final);
 
 /// <summary>A linear system x′ = F(t) x + B(t) u + c(t) to be steered, with its cost and constraints.</summary>
-internal sealed record ControlProblem(string[] States, Formula[] Rates, double[] Initial, string[] Controls, Box ControlBounds, double End, int Steps, Functional Cost)
+internal sealed record ControlProblem(
+    string[] States,
+    Formula[] Rates,
+    double[] Initial,
+    string[] Controls,
+    Box ControlBounds,
+    double End,
+    int Steps,
+    Functional Cost
+)
 {
     /// <summary>Linear, and to be 0.</summary>
     public Functional[] Equalities { get; init; } = [];
@@ -39,13 +48,32 @@ internal sealed class OptimalControl
 
     public OptimalControl(ControlProblem problem)
     {
-        (_problem, _states, _controls, _size, _step) = (problem, problem.States.Length, problem.Controls.Length, problem.Steps * problem.Controls.Length, problem.End / problem.Steps);
+        (_problem, _states, _controls, _size, _step) = (
+            problem,
+            problem.States.Length,
+            problem.Controls.Length,
+            problem.Steps * problem.Controls.Length,
+            problem.End / problem.Steps
+        );
         string[] names = [.. problem.States, .. problem.Controls];
         double[] times = Spacing.Even(0, problem.End, (4 * problem.Steps) + 1);
         Functional[] functionals = [problem.Cost, .. problem.Equalities, .. problem.Inequalities];
         _rates = [.. problem.Rates.Select(rate => Array.ConvertAll(times, new QuadraticFormula(rate, names, timed: true).LinearAt))];
-        _running = [.. functionals.Select(functional => new QuadraticFormula(functional.Running, names, timed: true)).Select((formula, k) => Array.ConvertAll(times, t => IsEquality(k) ? formula.LinearAt(t) : formula.At(t)))];
-        _final = [.. functionals.Select((functional, k) => new QuadraticFormula(functional.Final, problem.States, timed: true) is var formula && IsEquality(k) ? formula.LinearAt(problem.End) : formula.At(problem.End))];
+        _running =
+        [
+            .. functionals
+                .Select(functional => new QuadraticFormula(functional.Running, names, timed: true))
+                .Select((formula, k) => Array.ConvertAll(times, t => IsEquality(k) ? formula.LinearAt(t) : formula.At(t))),
+        ];
+        _final =
+        [
+            .. functionals.Select(
+                (functional, k) =>
+                    new QuadraticFormula(functional.Final, problem.States, timed: true) is var formula && IsEquality(k)
+                        ? formula.LinearAt(problem.End)
+                        : formula.At(problem.End)
+            ),
+        ];
         _maps = MapStates();
         QuadraticFunction[] parts = [.. functionals.Select((_, k) => Assemble(k))];
         QuadraticFunction[] equalities = parts[1..(1 + problem.Equalities.Length)];
@@ -92,7 +120,10 @@ internal sealed class OptimalControl
                 (double[] point, int quarter) = ([.. StateAt((2 * step) + half, controls), .. u], (4 * step) + (2 * half));
                 double[] own = Gradient([.. _running.Select(all => all[quarter])], weights, point);
                 double[] carried = Gradient([.. _rates.Select(all => all[quarter])], adjoint, point);
-                size = Math.Max(size, Math.Max(Vectors.MaxAbs(Gradient([_running[0][quarter]], [1], point).AsSpan(_states)), Vectors.MaxAbs(carried.AsSpan(_states))));
+                size = Math.Max(
+                    size,
+                    Math.Max(Vectors.MaxAbs(Gradient([_running[0][quarter]], [1], point).AsSpan(_states)), Vectors.MaxAbs(carried.AsSpan(_states)))
+                );
                 return Ahead(own, carried, 1);
             }
         }
@@ -117,7 +148,10 @@ internal sealed class OptimalControl
     private bool IsEquality(int functional) => functional >= 1 && functional <= _problem.Equalities.Length;
 
     private double[][] WithControls(double[][] states, int step) =>
-        [.. states, .. Enumerable.Range(step * _controls, _controls).Select(index => Array.ConvertAll([.. Enumerable.Range(0, _size + 1)], i => i == index ? 1.0 : 0))];
+        [
+            .. states,
+            .. Enumerable.Range(step * _controls, _controls).Select(index => Array.ConvertAll([.. Enumerable.Range(0, _size + 1)], i => i == index ? 1.0 : 0)),
+        ];
 
     private double[] Compose(ReadOnlySpan<double> coefficients, double[][] rows, double constant)
     {
@@ -133,7 +167,10 @@ internal sealed class OptimalControl
 
     private double[][][] MapStates()
     {
-        List<double[][]> maps = [[.. _problem.Initial.Select(value => Compose([], [], value))]];
+        List<double[][]> maps =
+        [
+            [.. _problem.Initial.Select(value => Compose([], [], value))],
+        ];
         for (int half = 0; half < 2 * _problem.Steps; half++)
         {
             (double[][] now, double h) = (maps[^1], _step / 2);
@@ -152,7 +189,10 @@ internal sealed class OptimalControl
             }
         }
 
-        return Vectors.AllFinite([.. maps[^1].SelectMany(row => row)]) && _rates.Index().All(rate => rate.Item.All(at => _step * Math.Abs(at.Linear[rate.Index]) < 4)) ? [.. maps]
+        return
+            Vectors.AllFinite([.. maps[^1].SelectMany(row => row)])
+            && _rates.Index().All(rate => rate.Item.All(at => _step * Math.Abs(at.Linear[rate.Index]) < 4))
+            ? [.. maps]
             : throw new ProblemException("steps", "The system changes too fast for steps this long; raise their number.");
     }
 
@@ -173,7 +213,12 @@ internal sealed class OptimalControl
         double[] hessian = [.. Enumerable.Range(0, _size * _size).Select(at => form[(at / _size * width) + (at % _size)])];
         double[] linear = [.. Enumerable.Range(0, _size).Select(j => (form[(j * width) + _size] + form[(_size * width) + j]) / 2)];
         Box bounds = _problem.ControlBounds;
-        return new QuadraticFunction(new DenseMatrix(_size, _size, hessian), linear, form[^1] / 2, new Box([.. linear.Select((_, i) => bounds.Lower[i % _controls])], [.. linear.Select((_, i) => bounds.Upper[i % _controls])]));
+        return new QuadraticFunction(
+            new DenseMatrix(_size, _size, hessian),
+            linear,
+            form[^1] / 2,
+            new Box([.. linear.Select((_, i) => bounds.Lower[i % _controls])], [.. linear.Select((_, i) => bounds.Upper[i % _controls])])
+        );
 
         void Add(QuadraticFunction part, double[][] rows, double weight)
         {

@@ -17,28 +17,44 @@ internal sealed class ParameterChoice
         Noise = noise > 0 ? noise : seen;
         if (noise > 0 && seen > (1.1 + (4 / Math.Sqrt(spectrum.DataCount))) * noise && spectrum.DataCount - spectrum.Resolved(Discrepancy(seen.Value)) > 10)
         {
-            Doubts.Add($"The data scatter by {Wording.Show(seen.Value, 3)}, more than the stated noise of {Wording.Show(noise.Value, 3)}; the larger figure was used. The noise is understated, or the model is incomplete.");
+            Doubts.Add(
+                $"The data scatter by {Wording.Show(seen.Value, 3)}, more than the stated noise of {Wording.Show(noise.Value, 3)}; the larger figure was used. The noise is understated, or the model is incomplete."
+            );
             Noise = seen;
         }
 
         (double least, double most) = spectrum.Range;
         double[] candidates = [.. Enumerable.Range(0, 1 + (int)(8 * Math.Log10(most / least))).Reverse().Select(k => most * Math.Pow(10, -k / 8.0))];
-        Trials = [.. candidates.Select(trial => new ParameterTrial(trial, Math.Sqrt(spectrum.SquaredResidual(trial) / spectrum.DataCount), spectrum.SolutionNorm(trial), Criterion(method, trial)))];
+        Trials =
+        [
+            .. candidates.Select(trial => new ParameterTrial(
+                trial,
+                Math.Sqrt(spectrum.SquaredResidual(trial) / spectrum.DataCount),
+                spectrum.SolutionNorm(trial),
+                Criterion(method, trial)
+            )),
+        ];
         double principled = Noise is { } level ? Discrepancy(Math.Max(level, NoiseFloor.Rounding(spectrum))) : 0;
         ParameterTrial[] rated = [.. Trials.Where(trial => double.IsFinite(trial.Criterion))];
 
         // A criterion often falls again towards an end of the range, where it means nothing.
-        IEnumerable<ParameterTrial> dips = rated.Where((trial, i) => i > 0 && i < rated.Length - 1 && trial.Criterion < Math.Min(rated[i - 1].Criterion, rated[i + 1].Criterion));
+        IEnumerable<ParameterTrial> dips = rated.Where(
+            (trial, i) => i > 0 && i < rated.Length - 1 && trial.Criterion < Math.Min(rated[i - 1].Criterion, rated[i + 1].Criterion)
+        );
         Alpha = alpha ?? (dips.MinBy(trial => trial.Criterion) ?? rated.MinBy(trial => trial.Criterion))?.Alpha ?? principled;
         if (alpha is null && Alpha > 0 && (rated.Length > 0 ? Alpha == rated[0].Alpha || Alpha == rated[^1].Alpha : Alpha > 0.99 * most))
         {
-            Doubts.Add($"α lies at the {(Alpha > Math.Sqrt(least * most) ? "upper" : "lower")} edge of its search range: {(rated.Length > 0 ? "the rule found no optimum. Try \"auto\"" : "the data cannot be told from noise, so the answer is next to 0")}.");
+            Doubts.Add(
+                $"α lies at the {(Alpha > Math.Sqrt(least * most) ? "upper" : "lower")} edge of its search range: {(rated.Length > 0 ? "the rule found no optimum. Try \"auto\"" : "the data cannot be told from noise, so the answer is next to 0")}."
+            );
         }
 
         double gain = Vectors.MaxAbs(Array.ConvertAll(spectrum.Values, value => spectrum.Values[0] / (value + (Alpha / value))));
         if (Noise is null && gain > 100)
         {
-            Doubts.Add($"The data show no noise floor to measure, and relative errors in them grow up to {Wording.Show(gain, 2)} times in this answer. If they are not exact, give data.noise.");
+            Doubts.Add(
+                $"The data show no noise floor to measure, and relative errors in them grow up to {Wording.Show(gain, 2)} times in this answer. If they are not exact, give data.noise."
+            );
         }
         else if (Noise is not null && Alpha < 1e-3 * principled && spectrum.SolutionNorm(Alpha) > 1.2 * spectrum.SolutionNorm(principled))
         {
@@ -98,7 +114,9 @@ internal sealed class ParameterChoice
         bool inside = alpha >= _spectrum.Values[^1] * _spectrum.Values[^1] && alpha <= _spectrum.Values[0] * _spectrum.Values[0];
         return method switch
         {
-            LinearMethod.CrossValidation => _spectrum.DataCount * _spectrum.SquaredResidual(alpha) / Math.Pow(_spectrum.Trace(value => alpha / ((value * value) + alpha)), 2),
+            LinearMethod.CrossValidation => _spectrum.DataCount
+                * _spectrum.SquaredResidual(alpha)
+                / Math.Pow(_spectrum.Trace(value => alpha / ((value * value) + alpha)), 2),
             LinearMethod.QuasiOptimality when inside => Math.Sqrt(_spectrum.Squares(value => alpha * value / Math.Pow((value * value) + alpha, 2))),
             LinearMethod.LCurve when inside => -Curvature(alpha),
             _ => double.NaN,

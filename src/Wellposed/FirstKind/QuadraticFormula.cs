@@ -29,7 +29,12 @@ internal sealed class QuadraticFormula
     public QuadraticFunction At(double time, Box? bounds = null)
     {
         int size = _names.Count;
-        (double[] outputs, double[] scratch, double[] hessian, double[] linear) = (new double[_tape.OutputCount], new double[_tape.ScratchLength], new double[size * size], new double[size]);
+        (double[] outputs, double[] scratch, double[] hessian, double[] linear) = (
+            new double[_tape.OutputCount],
+            new double[_tape.ScratchLength],
+            new double[size * size],
+            new double[size]
+        );
         _tape.Evaluate([.. linear, time], outputs, scratch);
         foreach ((int k, (int row, int column)) in _pairs.Index())
         {
@@ -50,7 +55,12 @@ internal sealed class QuadraticFormula
             Vectors.Scale(point, factor);
             _tape.Evaluate([.. point, time], outputs, scratch);
             double reach = Vectors.Norm(point);
-            if (!(Math.Abs(function.Evaluate(point, []) - outputs[0]) <= 1e-9 * (Math.Abs(function.Constant) + (reach * Vectors.Norm(linear)) + (reach * reach * Vectors.Norm(hessian)))))
+            if (
+                !(
+                    Math.Abs(function.Evaluate(point, []) - outputs[0])
+                    <= 1e-9 * (Math.Abs(function.Constant) + (reach * Vectors.Norm(linear)) + (reach * reach * Vectors.Norm(hessian)))
+                )
+            )
             {
                 throw new ProblemException(_formula.Subject, $"{_formula} is not a finite quadratic in {Wording.List(_names)}.");
             }
@@ -59,5 +69,8 @@ internal sealed class QuadraticFormula
         return function;
     }
 
-    public QuadraticFunction LinearAt(double time) => At(time) is { IsLinear: true } function ? function : throw new ProblemException(_formula.Subject, $"{_formula} must be linear in {Wording.List(_names)}.");
+    public QuadraticFunction LinearAt(double time) =>
+        At(time) is { IsLinear: true } function
+            ? function
+            : throw new ProblemException(_formula.Subject, $"{_formula} must be linear in {Wording.List(_names)}.");
 }

@@ -21,18 +21,36 @@ internal sealed class ReducedProblem
     private readonly CancellationToken _cancellation;
 
     /// <summary>α here weighs a plain sum of squared residuals.</summary>
-    public ReducedProblem(ILinearOperator matrix, double[] data, SobolevNorm norm, double? alpha, LinearOptions options, SolverLog log, CancellationToken cancellation)
+    public ReducedProblem(
+        ILinearOperator matrix,
+        double[] data,
+        SobolevNorm norm,
+        double? alpha,
+        LinearOptions options,
+        SolverLog log,
+        CancellationToken cancellation
+    )
     {
         (Matrix, Data, _options, _alpha, _dataCount, _log, _cancellation) = (matrix, data, options, alpha, data.Length, log, cancellation);
         bool matrixFree = options.Method is LinearMethod.Hybrid or LinearMethod.Lsqr;
-        if (!matrixFree && matrix.Columns <= MostCompressed && matrix.Rows >= matrix.Columns && (matrix is DenseMatrix || (long)matrix.Rows * matrix.Columns <= MostBasisEntries))
+        if (
+            !matrixFree
+            && matrix.Columns <= MostCompressed
+            && matrix.Rows >= matrix.Columns
+            && (matrix is DenseMatrix || (long)matrix.Rows * matrix.Columns <= MostBasisEntries)
+        )
         {
             var compressed = RowCompression.Of(DenseMatrix.Of(matrix).Values, data, options.Threads);
             (Matrix, Data, Outside) = (new DenseMatrix(compressed.Data.Length, matrix.Columns, compressed.Matrix), compressed.Data, compressed.Outside);
         }
 
         Standard = new StandardForm(Matrix, norm);
-        (Spectrum, Choice) = (matrixFree ? null : Matrix.Rows <= MostForJacobi && (long)Matrix.Rows * Matrix.Columns <= MostBasisEntries ? Choose(Spectrum.Of(DenseMatrix.Of(Standard), Data, Outside, _dataCount)) : ByLeadingVectors()) ?? ByKrylovSteps();
+        (Spectrum, Choice) = (
+            matrixFree ? null
+            : Matrix.Rows <= MostForJacobi && (long)Matrix.Rows * Matrix.Columns <= MostBasisEntries
+                ? Choose(Spectrum.Of(DenseMatrix.Of(Standard), Data, Outside, _dataCount))
+            : ByLeadingVectors()
+        ) ?? ByKrylovSteps();
     }
 
     /// <summary>The matrix on z, perhaps with fewer rows.</summary>
@@ -52,33 +70,49 @@ internal sealed class ReducedProblem
     /// <summary>False if the Krylov steps ran out before α settled.</summary>
     public bool IsSettled { get; private set; } = true;
 
-    private (Spectrum Spectrum, ParameterChoice Choice) Choose(Spectrum spectrum) => (spectrum, new ParameterChoice(spectrum, _options.Method, _options.Noise, _alpha));
+    private (Spectrum Spectrum, ParameterChoice Choice) Choose(Spectrum spectrum) =>
+        (spectrum, new ParameterChoice(spectrum, _options.Method, _options.Noise, _alpha));
 
     private (Spectrum, ParameterChoice)? ByLeadingVectors()
     {
         int rank = Math.Min(Matrix.Rows, Matrix.Columns);
-        long most = Math.Min(rank <= MostDecomposedInFull ? rank : Matrix is SparseMatrix && _options.Method != LinearMethod.TruncatedSvd ? 0 : 384, MostBasisEntries / (Matrix.Rows + Matrix.Columns));
+        long most = Math.Min(
+            rank <= MostDecomposedInFull ? rank
+                : Matrix is SparseMatrix && _options.Method != LinearMethod.TruncatedSvd ? 0
+                : 384,
+            MostBasisEntries / (Matrix.Rows + Matrix.Columns)
+        );
         var svd = new PartialSvd(Standard);
         for (int steps = 24; svd.Steps < most; steps = steps < 192 ? 2 * steps : (int)most)
         {
             svd.Grow((int)Math.Min(steps, most), _cancellation);
             (Spectrum spectrum, ParameterChoice choice) = Choose(svd.SpectrumFor(Data, Outside, _dataCount));
             _log.Record(svd.Steps, Math.Sqrt(spectrum.SquaredResidual(choice.Alpha) / _dataCount), []);
-            bool enough = _options.Rank is { } wanted ? svd.Steps > (2 * wanted) + 10 : spectrum.Values[^1] < 0.03 * spectrum.Values[0] && choice.Informative < 0.6 * svd.Steps && IsOptimal(spectrum, choice.Alpha);
+            bool enough = _options.Rank is { } wanted
+                ? svd.Steps > (2 * wanted) + 10
+                : spectrum.Values[^1] < 0.03 * spectrum.Values[0] && choice.Informative < 0.6 * svd.Steps && IsOptimal(spectrum, choice.Alpha);
             if (svd.IsComplete || enough || _cancellation.IsCancellationRequested)
             {
                 return (spectrum, choice);
             }
         }
 
-        return _options.Method != LinearMethod.TruncatedSvd ? null
-            : throw new ProblemException("method.name", $"More than {Wording.Count(most, "singular value")} matter here, too many to truncate among. Use \"auto\" or \"lsqr\".");
+        return _options.Method != LinearMethod.TruncatedSvd
+            ? null
+            : throw new ProblemException(
+                "method.name",
+                $"More than {Wording.Count(most, "singular value")} matter here, too many to truncate among. Use \"auto\" or \"lsqr\"."
+            );
     }
 
     // The whole problem's gradient at this solution, over α, bounds the distance to its true minimum.
     private bool IsOptimal(Spectrum spectrum, double alpha)
     {
-        (double[] y, double[] residual, double[] gradient) = (spectrum.Solve(alpha, spectrum.Coefficients), new double[Data.Length], new double[Matrix.Columns]);
+        (double[] y, double[] residual, double[] gradient) = (
+            spectrum.Solve(alpha, spectrum.Coefficients),
+            new double[Data.Length],
+            new double[Matrix.Columns]
+        );
         Standard.Apply(y, residual);
         Vectors.Subtract(residual, Data, residual);
         Standard.ApplyAdjoint(residual, gradient);
@@ -91,13 +125,17 @@ internal sealed class ReducedProblem
     {
         var random = new SeededRandom(1);
         (var own, var probe) = (new Lsqr(Standard, Data, 0), new Lsqr(Standard, Array.ConvertAll(Data, _ => 2.0 * random.Below(2) - 1), 0));
-        own = own.Gradient > 0 ? own : throw new ProblemException("data.file", "The data have nothing in common with any column of the matrix; the answer would be 0.");
+        own =
+            own.Gradient > 0
+                ? own
+                : throw new ProblemException("data.file", "The data have nothing in common with any column of the matrix; the answer would be 0.");
         double earlier = double.NaN;
         for (int steps = Math.Min(16, _options.MaxIterations); ; steps = Math.Min(steps * 3 / 2, _options.MaxIterations))
         {
             (Spectrum spectrum, ParameterChoice choice) = Choose(Project(own, steps) with { Probe = Project(probe, steps) });
             _log.Record(Math.Max(_log.Iterations + 1, own.Steps), Math.Sqrt(spectrum.SquaredResidual(choice.Alpha) / _dataCount), []);
-            IsSettled = own.Gradient <= 1e-13 || (Math.Abs(Math.Log(choice.Alpha / earlier)) < 0.1 && steps * Math.Sqrt(choice.Alpha) > 1.5 * spectrum.Values[0]);
+            IsSettled =
+                own.Gradient <= 1e-13 || (Math.Abs(Math.Log(choice.Alpha / earlier)) < 0.1 && steps * Math.Sqrt(choice.Alpha) > 1.5 * spectrum.Values[0]);
             if (IsSettled || steps == _options.MaxIterations || _cancellation.IsCancellationRequested)
             {
                 return (spectrum, choice);
@@ -112,6 +150,12 @@ internal sealed class ReducedProblem
         run.Run(1e-13, Math.Min(2, steps), CancellationToken.None).Run(1e-13, steps, _cancellation);
         (double[] values, double[] coefficients) = ([.. run.Projected.Select(entry => entry.Diagonal)], [.. run.Projected.Select(entry => entry.Data)]);
         BidiagonalSvd.Diagonalize(values, [.. run.Projected.Select(entry => entry.Above)], coefficients, []);
-        return Spectrum.Of(values, coefficients, [], Outside + (run.Gradient <= 1e-13 && run.Residual < 1e-9 * Vectors.Norm(Data) ? 0 : run.Residual * run.Residual), _dataCount);
+        return Spectrum.Of(
+            values,
+            coefficients,
+            [],
+            Outside + (run.Gradient <= 1e-13 && run.Residual < 1e-9 * Vectors.Norm(Data) ? 0 : run.Residual * run.Residual),
+            _dataCount
+        );
     }
 }

@@ -25,7 +25,12 @@ internal sealed class SobolevNorm : IObjective, IQuadratic
             {
                 (double first, double span) = (nodes[i + 1] - nodes[i], nodes[i + order] - nodes[i]);
                 double weight = Math.Pow(length ?? (nodes[^1] - nodes[0]), order) * Math.Sqrt(span / order);
-                AddRow(i, order == 1 ? [-weight / first, weight / first] : [2 * weight / (first * span), -2 * weight / (first * (span - first)), 2 * weight / ((span - first) * span)]);
+                AddRow(
+                    i,
+                    order == 1
+                        ? [-weight / first, weight / first]
+                        : [2 * weight / (first * span), -2 * weight / (first * (span - first)), 2 * weight / ((span - first) * span)]
+                );
             }
         }
     }

@@ -24,8 +24,12 @@ internal sealed record Spectrum(double[] Values, double[] Coefficients, double O
         double least = 1e-17 * Vectors.MaxAbs(values);
         int[] kept = [.. Enumerable.Range(0, values.Length).Where(i => Math.Abs(values[i]) > least).OrderByDescending(i => Math.Abs(values[i]))];
         outside += Enumerable.Range(0, values.Length).Except(kept).Sum(i => coefficients[i] * coefficients[i]);
-        return kept.Length == 0 ? throw new ProblemException("data", "The matrix is 0, so the data say nothing about the unknowns.")
-            : new([.. kept.Select(i => Math.Abs(values[i]))], [.. kept.Select(i => Math.Sign(values[i]) * coefficients[i])], outside, dataCount) { Right = right.Length == 0 ? [] : [.. kept.Select(i => right[i])] };
+        return kept.Length == 0
+            ? throw new ProblemException("data", "The matrix is 0, so the data say nothing about the unknowns.")
+            : new([.. kept.Select(i => Math.Abs(values[i]))], [.. kept.Select(i => Math.Sign(values[i]) * coefficients[i])], outside, dataCount)
+            {
+                Right = right.Length == 0 ? [] : [.. kept.Select(i => right[i])],
+            };
     }
 
     public static Spectrum Of(Solvers.DenseMatrix matrix, double[] data, double outside, int dataCount)
@@ -38,7 +42,13 @@ internal sealed record Spectrum(double[] Values, double[] Coefficients, double O
             Vectors.AddScaled(rest, -coefficients[k], svd.Left(k));
         }
 
-        return Of(svd.Values, coefficients, [.. coefficients.Select((_, k) => svd.Right(k).ToArray())], outside + (rest.Length > coefficients.Length ? Vectors.Dot(rest, rest) : 0), dataCount);
+        return Of(
+            svd.Values,
+            coefficients,
+            [.. coefficients.Select((_, k) => svd.Right(k).ToArray())],
+            outside + (rest.Length > coefficients.Length ? Vectors.Dot(rest, rest) : 0),
+            dataCount
+        );
     }
 
     /// <summary>Σ (filter(σ) β)².</summary>

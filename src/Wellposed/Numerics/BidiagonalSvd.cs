@@ -69,7 +69,8 @@ internal static class BidiagonalSvd
         }
     }
 
-    private static (double Cosine, double Sine, double Length) Givens(double a, double b) => Math.Sqrt((a * a) + (b * b)) is > 0 and var length ? (a / length, b / length, length) : (1, 0, 0);
+    private static (double Cosine, double Sine, double Length) Givens(double a, double b) =>
+        Math.Sqrt((a * a) + (b * b)) is > 0 and var length ? (a / length, b / length, length) : (1, 0, 0);
 
     private static (double, double) Turn(double c, double s, double a, double b) => ((c * a) + (s * b), (c * b) - (s * a));
 }

@@ -13,7 +13,15 @@ internal sealed class BoxQuadratic(int size)
     private int _factored;
 
     /// <summary>False if H + shift I is not positive definite in working precision. Releasing singly suits a nearly singular H.</summary>
-    public bool TryMinimize(ReadOnlySpan<double> hessian, double shift, ReadOnlySpan<double> gradient, ReadOnlySpan<double> lower, ReadOnlySpan<double> upper, Span<double> x, bool releaseSingly = false)
+    public bool TryMinimize(
+        ReadOnlySpan<double> hessian,
+        double shift,
+        ReadOnlySpan<double> gradient,
+        ReadOnlySpan<double> lower,
+        ReadOnlySpan<double> upper,
+        Span<double> x,
+        bool releaseSingly = false
+    )
     {
         x.Clear();
         (_count, _factored) = (0, 0);
@@ -86,7 +94,10 @@ internal sealed class BoxQuadratic(int size)
         for (int k = 0; k < count; k++)
         {
             int i = _free[k];
-            x[i] = k != blocking ? Math.Clamp(x[i] + (share * _move[k]), lower[i], upper[i]) : _move[k] < 0 ? lower[i] : upper[i];
+            x[i] =
+                k != blocking ? Math.Clamp(x[i] + (share * _move[k]), lower[i], upper[i])
+                : _move[k] < 0 ? lower[i]
+                : upper[i];
             _held[i] = k == blocking;
         }
 
@@ -100,7 +111,14 @@ internal sealed class BoxQuadratic(int size)
     }
 
     // Frees the held unknown that pulls hardest away from its bound. False if none does.
-    private bool Release(ReadOnlySpan<double> hessian, double shift, ReadOnlySpan<double> gradient, ReadOnlySpan<double> lower, ReadOnlySpan<double> upper, ReadOnlySpan<double> x)
+    private bool Release(
+        ReadOnlySpan<double> hessian,
+        double shift,
+        ReadOnlySpan<double> gradient,
+        ReadOnlySpan<double> lower,
+        ReadOnlySpan<double> upper,
+        ReadOnlySpan<double> x
+    )
     {
         double strongest = 1e-13 * Vectors.MaxAbs(gradient);
         int chosen = -1;

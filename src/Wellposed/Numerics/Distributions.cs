@@ -64,17 +64,20 @@ internal static class Distributions
         }
 
         // The front factor is yᵃ e⁻ʸ / Γ(a); for large a its huge logarithms are cancelled by hand.
-        double a = degreesOfFreedom / 2, y = x / 2, ratio = y / a;
-        double front = Math.Exp(a < StirlingStart
-            ? a * Math.Log(y) - y - LogGamma(a)
-            : a * (Math.Log(ratio) - (ratio - 1)) + 0.5 * Math.Log(a / Math.Tau) - StirlingRemainder(a));
+        double a = degreesOfFreedom / 2,
+            y = x / 2,
+            ratio = y / a;
+        double front = Math.Exp(
+            a < StirlingStart ? a * Math.Log(y) - y - LogGamma(a) : a * (Math.Log(ratio) - (ratio - 1)) + 0.5 * Math.Log(a / Math.Tau) - StirlingRemainder(a)
+        );
         if (y >= a + 1)
         {
             return front == 0 ? 0 : front / ContinuedFraction(y + 1 - a, n => (n * (a - n), y + 1 - a + 2.0 * n));
         }
 
         // 1 - Q = front Σ yⁿ / (a (a + 1) … (a + n)).
-        double term = 1 / a, sum = term;
+        double term = 1 / a,
+            sum = term;
         for (double n = 1; term > Precision * sum; n++)
         {
             term *= y / (a + n);
@@ -96,25 +99,27 @@ internal static class Distributions
     {
         double a = degreesOfFreedom / 2;
         double length = double.Hypot(t, Math.Sqrt(degreesOfFreedom));
-        double cosine = Math.Sqrt(degreesOfFreedom) / length, sine = t / length;
+        double cosine = Math.Sqrt(degreesOfFreedom) / length,
+            sine = t / length;
         double front = Math.Pow(cosine, degreesOfFreedom) * sine * Math.Exp(LogGamma(a + 0.5) - LogGamma(a)) / Math.Sqrt(Math.PI);
-        return cosine * cosine < (a + 1) / (a + 2.5)
-            ? front / BetaFraction(a, 0.5, cosine * cosine)
-            : 1 - front / BetaFraction(0.5, a, sine * sine);
+        return cosine * cosine < (a + 1) / (a + 2.5) ? front / BetaFraction(a, 0.5, cosine * cosine) : 1 - front / BetaFraction(0.5, a, sine * sine);
     }
 
     // xᵃ (1 - x)ᵇ / (B(a, b) I_x(a, b)), which converges quickly for x < (a + 1) / (a + b + 2).
     private static double BetaFraction(double a, double b, double x) => a * ContinuedFraction(1, n =>
-    {
-        int m = n / 2;
-        double numerator = n % 2 == 0 ? m * (b - m) : -(a + m) * (a + b + m);
-        return (numerator * x / ((a + n - 1) * (a + n)), 1);
-    });
+        {
+            int m = n / 2;
+            double numerator = n % 2 == 0 ? m * (b - m) : -(a + m) * (a + b + m);
+            return (numerator * x / ((a + n - 1) * (a + n)), 1);
+        });
 
     // start + a₁ / (b₁ + a₂ / (b₂ + …)) by Lentz's recurrence.
     private static double ContinuedFraction(double start, Func<int, (double Numerator, double Denominator)> level)
     {
-        double value = start, upper = start, lower = 0, change = 0;
+        double value = start,
+            upper = start,
+            lower = 0,
+            change = 0;
         for (int n = 1; Math.Abs(change - 1) > Precision; n++)
         {
             (double numerator, double denominator) = level(n);
@@ -132,11 +137,18 @@ internal static class Distributions
     {
         if (p is not (> 0 and < 1) or 0.5)
         {
-            return p switch { 0 => double.NegativeInfinity, 0.5 => 0, 1 => double.PositiveInfinity, _ => double.NaN };
+            return p switch
+            {
+                0 => double.NegativeInfinity,
+                0.5 => 0,
+                1 => double.PositiveInfinity,
+                _ => double.NaN,
+            };
         }
 
         double target = 2 * Math.Min(p, 1 - p);
-        long low = 0, high = BitConverter.DoubleToInt64Bits(double.PositiveInfinity);
+        long low = 0,
+            high = BitConverter.DoubleToInt64Bits(double.PositiveInfinity);
         while (high - low > 1)
         {
             long middle = low + (high - low) / 2;

@@ -8,7 +8,10 @@ namespace Wellposed.Numerics;
 /// </summary>
 internal sealed class SeededRandom
 {
-    private ulong state0, state1, state2, state3;
+    private ulong state0,
+        state1,
+        state2,
+        state3;
     private double? spareNormal;
 
     public SeededRandom(long seed, long stream = 0)
@@ -48,14 +51,15 @@ internal sealed class SeededRandom
             return spare;
         }
 
-        double x, y, square;
+        double x,
+            y,
+            square;
         do
         {
             x = 2 * Uniform() - 1;
             y = 2 * Uniform() - 1;
             square = x * x + y * y;
-        }
-        while (square is 0 or >= 1);
+        } while (square is 0 or >= 1);
 
         double factor = Math.Sqrt(-2 * PortableLog(square) / square);
         spareNormal = y * factor;

@@ -17,11 +17,16 @@ internal sealed record TaskPlan(ITaskRunner? Runner, int Threads, Action<string,
     public double[]?[] Map(string name, int count, Func<int, double[]> work)
     {
         (double[]?[] results, int done) = (new double[count][], 0);
-        new TaskBatch(name, count, task => work(task) is var numbers && Cancellation.IsCancellationRequested ? null : Pack(numbers), (task, text) =>
-        {
-            results[task] = Unpack(text);
-            Finished(name, Interlocked.Increment(ref done), count);
-        }).Run(Runner, Threads, Cancellation);
+        new TaskBatch(
+            name,
+            count,
+            task => work(task) is var numbers && Cancellation.IsCancellationRequested ? null : Pack(numbers),
+            (task, text) =>
+            {
+                results[task] = Unpack(text);
+                Finished(name, Interlocked.Increment(ref done), count);
+            }
+        ).Run(Runner, Threads, Cancellation);
         return results;
     }
 }

@@ -58,7 +58,12 @@ internal static class Vectors
         result.Clear();
         for (; k + 4 <= weights.Length; k += 4)
         {
-            (Vector<double> a, Vector<double> b, Vector<double> c, Vector<double> d) = (new(weights[k]), new(weights[k + 1]), new(weights[k + 2]), new(weights[k + 3]));
+            (Vector<double> a, Vector<double> b, Vector<double> c, Vector<double> d) = (
+                new(weights[k]),
+                new(weights[k + 1]),
+                new(weights[k + 2]),
+                new(weights[k + 3])
+            );
             ref double first = ref MemoryMarshal.GetReference(vectors[(k * length)..]);
             ref double sums = ref MemoryMarshal.GetReference(result);
             (nuint i, nuint step) = (0, (nuint)length);
@@ -72,7 +77,11 @@ internal static class Vectors
 
             for (int at = (int)i, from = (k * length) + at; at < length; at++, from++)
             {
-                result[at] += (weights[k] * vectors[from]) + (weights[k + 1] * vectors[from + length]) + (weights[k + 2] * vectors[from + (2 * length)]) + (weights[k + 3] * vectors[from + (3 * length)]);
+                result[at] +=
+                    (weights[k] * vectors[from])
+                    + (weights[k + 1] * vectors[from + length])
+                    + (weights[k + 2] * vectors[from + (2 * length)])
+                    + (weights[k + 3] * vectors[from + (3 * length)]);
             }
         }
 
@@ -141,7 +150,8 @@ internal static class Vectors
         int i = 0;
         for (; i <= a.Length - Width; i += Width)
         {
-            Vector<double> x = Load(a, i), y = Load(b, i);
+            Vector<double> x = Load(a, i),
+                y = Load(b, i);
             Store(Vector.MultiplyAddEstimate(cosines, x, y * -sine), a, i);
             Store(Vector.MultiplyAddEstimate(cosines, y, x * sine), b, i);
         }
@@ -186,7 +196,10 @@ internal static class Vectors
         where TTerm : struct, ITerm
     {
         RequireSameLength(a.Length, b.Length);
-        Vector<double> first = default, second = default, third = default, fourth = default;
+        Vector<double> first = default,
+            second = default,
+            third = default,
+            fourth = default;
         int i = 0;
         for (; i <= a.Length - 4 * Width; i += 4 * Width)
         {
@@ -237,12 +250,10 @@ internal static class Vectors
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<double> Load(ReadOnlySpan<double> source, int index) =>
-        Vector.LoadUnsafe(ref MemoryMarshal.GetReference(source), (uint)index);
+    private static Vector<double> Load(ReadOnlySpan<double> source, int index) => Vector.LoadUnsafe(ref MemoryMarshal.GetReference(source), (uint)index);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Store(Vector<double> value, Span<double> target, int index) =>
-        value.StoreUnsafe(ref MemoryMarshal.GetReference(target), (uint)index);
+    private static void Store(Vector<double> value, Span<double> target, int index) => value.StoreUnsafe(ref MemoryMarshal.GetReference(target), (uint)index);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void RequireSameLength(int first, int second)
@@ -268,16 +279,14 @@ internal static class Vectors
     {
         public static double Add(double sum, double a, double b) => double.MultiplyAddEstimate(a, b, sum);
 
-        public static Vector<double> Add(Vector<double> sum, Vector<double> a, Vector<double> b) =>
-            Vector.MultiplyAddEstimate(a, b, sum);
+        public static Vector<double> Add(Vector<double> sum, Vector<double> a, Vector<double> b) => Vector.MultiplyAddEstimate(a, b, sum);
     }
 
     private readonly struct SquaredDifference : ITerm
     {
         public static double Add(double sum, double a, double b) => double.MultiplyAddEstimate(a - b, a - b, sum);
 
-        public static Vector<double> Add(Vector<double> sum, Vector<double> a, Vector<double> b) =>
-            Vector.MultiplyAddEstimate(a - b, a - b, sum);
+        public static Vector<double> Add(Vector<double> sum, Vector<double> a, Vector<double> b) => Vector.MultiplyAddEstimate(a - b, a - b, sum);
     }
 
     private readonly struct FirstValue : ITerm

@@ -70,8 +70,7 @@ internal sealed class Workers(int threads, bool fromBothEnds = false) : IThreadP
             }
 
             Interlocked.Decrement(ref _helpers);
-        }
-        while (Volatile.Read(ref _unclaimed) > 0 && Rejoin());
+        } while (Volatile.Read(ref _unclaimed) > 0 && Rejoin());
     }
 
     private bool Rejoin()
@@ -94,7 +93,11 @@ internal sealed class Workers(int threads, bool fromBothEnds = false) : IThreadP
             if (Interlocked.CompareExchange(ref _unclaimed, left - 1, left) == left)
             {
                 worked = true;
-                RunPiece(!fromBothEnds ? _count - left : isCaller ? _front++ : Interlocked.Decrement(ref _back));
+                RunPiece(
+                    !fromBothEnds ? _count - left
+                    : isCaller ? _front++
+                    : Interlocked.Decrement(ref _back)
+                );
             }
         }
 

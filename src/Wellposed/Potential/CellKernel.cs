@@ -59,7 +59,11 @@ internal sealed class CellKernel(InterfaceModel model)
     // The mean of q^(-p/2) over a cell, over its value at the centre: 1 + Σ binomial(-p/2, n) E[δⁿ] / qⁿ, where q + δ = R².
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector<double> Mean(double p, Vector<double> first, Vector<double> second, Vector<double> third, Vector<double> fourth) =>
-        Vector<double>.One - (p / 2 * first) + (p * (p + 2) / 8 * second) - (p * (p + 2) * (p + 4) / 48 * third) + (p * (p + 2) * (p + 4) * (p + 6) / 384 * fourth);
+        Vector<double>.One
+        - (p / 2 * first)
+        + (p * (p + 2) / 8 * second)
+        - (p * (p + 2) * (p + 4) / 48 * third)
+        + (p * (p + 2) * (p + 4) * (p + 6) / 384 * fourth);
 
     // The primitives in x and y of 1/R, of u/R³ and of the latter's derivative by u.
     private static double Corner(double x, double y, double u, int order)
@@ -73,7 +77,9 @@ internal sealed class CellKernel(InterfaceModel model)
         double r = Math.Sqrt(xu + (y * y));
         return order switch
         {
-            0 => (Math.Sign(y) * x * Math.Log((Math.Abs(y) + r) / Math.Sqrt(xu))) + (Math.Sign(x) * y * Math.Log((Math.Abs(x) + r) / Math.Sqrt(yu))) - (u * Math.Atan(x * y / (u * r))),
+            0 => (Math.Sign(y) * x * Math.Log((Math.Abs(y) + r) / Math.Sqrt(xu)))
+                + (Math.Sign(x) * y * Math.Log((Math.Abs(x) + r) / Math.Sqrt(yu)))
+                - (u * Math.Atan(x * y / (u * r))),
             1 => Math.Atan(x * y / (u * r)),
             _ => -x * y * (xu + yu) / (r * xu * yu),
         };
@@ -115,7 +121,10 @@ internal sealed class CellKernel(InterfaceModel model)
                 high = order == 2 ? Mean(5, first, second, third, fourth) : one;
             }
 
-            Vector<double> shape = order == 0 ? low : order == 1 ? u * w * low : w * (low - (3 * u * u * w * high));
+            Vector<double> shape =
+                order == 0 ? low
+                : order == 1 ? u * w * low
+                : w * (low - (3 * u * u * w * high));
             (sign * _dx * _dy * inverse * shape).CopyTo(values[i..]);
         }
     }

@@ -11,7 +11,14 @@ internal static class ClassicalInversion
 {
     private const double WeightPower = 1.1;
 
-    public static InterfaceResult Solve(InterfaceModel model, double[] data, Regional regional, InterfaceInversionOptions options, IProgress<SolverProgress>? progress, CancellationToken cancellation)
+    public static InterfaceResult Solve(
+        InterfaceModel model,
+        double[] data,
+        Regional regional,
+        InterfaceInversionOptions options,
+        IProgress<SolverProgress>? progress,
+        CancellationToken cancellation
+    )
     {
         if (Array.Exists(data, double.IsNaN))
         {
@@ -29,12 +36,22 @@ internal static class ClassicalInversion
         {
             Layers = model.Interfaces.Count,
             Bounds = Bounds(model),
-            Weights = model.Interfaces.Count > 1 && model.Stations is null ? Weights(options.LayerFields ?? LayerSeparation.ByDepth(model, anomaly, options.Operator.Threads)) : null,
+            Weights =
+                model.Interfaces.Count > 1 && model.Stations is null
+                    ? Weights(options.LayerFields ?? LayerSeparation.ByDepth(model, anomaly, options.Operator.Threads))
+                    : null,
             TargetResidual = (options.Noise ?? 0) / perResidual,
         };
 
         INonlinearOperator equation = scaled.CreateOperator(options.Operator, cancellation);
-        SolverResult result = NewtonTypeMethods.Solve(equation, Array.ConvertAll(anomaly, value => value / unit), model.FlatDepths(), settings, progress is null ? null : new Rescaled(progress, perResidual), cancellation);
+        SolverResult result = NewtonTypeMethods.Solve(
+            equation,
+            Array.ConvertAll(anomaly, value => value / unit),
+            model.FlatDepths(),
+            settings,
+            progress is null ? null : new Rescaled(progress, perResidual),
+            cancellation
+        );
         double[] predicted = new double[data.Length];
         if (result.Status != SolverStatus.Failed)
         {

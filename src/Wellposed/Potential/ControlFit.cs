@@ -22,11 +22,15 @@ internal sealed class ControlFit
     public ControlFit(DepthControl control, InterfaceModel model)
     {
         (_control, _grid) = (control, model.Grid);
-        Points = [.. control.Points.Where(point => _grid.Covers(point.X, point.Y)).OrderBy(point => point.Y).ThenBy(point => point.X).ThenBy(point => point.Depth)];
+        Points =
+        [
+            .. control.Points.Where(point => _grid.Covers(point.X, point.Y)).OrderBy(point => point.Y).ThenBy(point => point.X).ThenBy(point => point.Depth),
+        ];
         int needed = 1 + (control.EstimateDepth ? 1 : 0) + (control.EstimateContrast ? 2 : 0);
         string? fault =
             control.Interface < 0 || control.Interface >= model.Interfaces.Count ? $"There is no interface {control.Interface + 1}."
-            : Points.Length < needed ? $"Of {Wording.Count(control.Points.Count, "control point")}, {Points.Length} lie inside the grid, and at least {needed} must. They need the grid's coordinates and unit."
+            : Points.Length < needed
+                ? $"Of {Wording.Count(control.Points.Count, "control point")}, {Points.Length} lie inside the grid, and at least {needed} must. They need the grid's coordinates and unit."
             : Points.Length > MostPoints ? $"{Wording.Count(Points.Length, "control point")} lie inside the grid; at most {MostPoints} are accepted. Thin them."
             : null;
         if (fault is not null)
@@ -38,7 +42,10 @@ internal sealed class ControlFit
         double typical = Points.Select(point => point.Depth).Order().ElementAt(Points.Length / 2);
         if (typical + model.LowestStation < 0 || typical > 50 * (model.Interfaces[control.Interface].Depth + model.LowestStation))
         {
-            throw new ProblemException("control.file", $"The control depths are typically {Wording.Show(typical, 4)}, for an interface at {Wording.Show(model.Interfaces[control.Interface].Depth)} km. They must be positive down; if they are in metres, set control.depth_unit = \"m\".");
+            throw new ProblemException(
+                "control.file",
+                $"The control depths are typically {Wording.Show(typical, 4)}, for an interface at {Wording.Show(model.Interfaces[control.Interface].Depth)} km. They must be positive down; if they are in metres, set control.depth_unit = \"m\"."
+            );
         }
     }
 
@@ -60,7 +67,9 @@ internal sealed class ControlFit
     public (Kriging? Correction, double[] HeldOut) Constrain(BuriedInterface surface, double[] sampled, int threads)
     {
         double level = surface.Depth;
-        Kriging? correction = _control.Constrain ? Kriging.Likeliest([.. Points.Select((point, i) => point with { Depth = point.Depth - sampled[i] })], _grid, threads) : null;
+        Kriging? correction = _control.Constrain
+            ? Kriging.Likeliest([.. Points.Select((point, i) => point with { Depth = point.Depth - sampled[i] })], _grid, threads)
+            : null;
 
         // Points in one cell share a fold, or repeated stations would predict each other.
         int[] cells = Array.ConvertAll(Points, point => _grid.CellAt(point.X, point.Y));
@@ -73,7 +82,9 @@ internal sealed class ControlFit
             int[] kept = [.. Enumerable.Range(0, Points.Length).Where(i => folds[i] != fold)];
             (double newLevel, double scale) = Line(surface, sampled, kept);
             double[] line = Array.ConvertAll(sampled, depth => newLevel + (scale * (depth - level)));
-            Kriging? rest = correction is null ? null : new Kriging([.. kept.Select(i => Points[i] with { Depth = Points[i].Depth - line[i] })], correction.Length, correction.Scatter);
+            Kriging? rest = correction is null
+                ? null
+                : new Kriging([.. kept.Select(i => Points[i] with { Depth = Points[i].Depth - line[i] })], correction.Length, correction.Scatter);
             foreach (int i in Enumerable.Range(0, Points.Length).Where(i => folds[i] == fold))
             {
                 heldOut[i] = line[i] + (rest?.At(Points[i].X, Points[i].Y) ?? 0);
@@ -96,7 +107,8 @@ internal sealed class ControlFit
         return (meanDepth - (scale * meanRelief), scale);
 
         // Without the prior, points that the field explains badly would flatten the surface with a contrast that no rock has.
-        double Deviance(double trial) => (Math.Min(chosen.Length - 1, MostIndependentPoints) * Math.Log(Math.Max(1e-12 * spread, spread - (2 * trial * mixed) + (trial * trial * squares))))
+        double Deviance(double trial) =>
+            (Math.Min(chosen.Length - 1, MostIndependentPoints) * Math.Log(Math.Max(1e-12 * spread, spread - (2 * trial * mixed) + (trial * trial * squares))))
             + Math.Pow(Math.Log(surface.Contrast / trial / _statedContrast) / ContrastDoubt, 2);
     }
 }

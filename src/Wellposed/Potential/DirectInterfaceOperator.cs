@@ -157,8 +157,10 @@ public sealed class DirectInterfaceOperator : INonlinearOperator
             }
         }
 
-        private void ApplyAtStation(int station) => _owner._perStation[station] =
-            _stored is null ? _owner.SumOverCells(station, _depths, _owner._perCell) : Vectors.Dot(_stored.AsSpan(station * Columns, Columns), _owner._perCell);
+        private void ApplyAtStation(int station) =>
+            _owner._perStation[station] = _stored is null
+                ? _owner.SumOverCells(station, _depths, _owner._perCell)
+                : Vectors.Dot(_stored.AsSpan(station * Columns, Columns), _owner._perCell);
 
         private void ApplyAdjointOnLine(int line)
         {

@@ -21,7 +21,13 @@ internal sealed class FlatEarthModel
         // A little padding is enough: wrap-around only makes a preconditioner less apt.
         Lattice grid = model.Grid;
         _model = model;
-        _convolution = new EvenConvolution(grid.Columns, grid.Rows, (grid.Columns * 4 / 7) + 2, (grid.Rows * 4 / 7) + 2, new Workers(threads, fromBothEnds: true));
+        _convolution = new EvenConvolution(
+            grid.Columns,
+            grid.Rows,
+            (grid.Columns * 4 / 7) + 2,
+            (grid.Rows * 4 / 7) + 2,
+            new Workers(threads, fromBothEnds: true)
+        );
         _wavenumbers = _convolution.Sample((x, y) => Math.Sqrt((x * x / (grid.Dx * grid.Dx)) + (y * y / (grid.Dy * grid.Dy))));
         _roughness = _convolution.Sample(roughness.Symbol);
         (_inverse, _grid) = (_convolution.NewSpectrum(), new double[grid.Count]);

@@ -14,22 +14,37 @@ internal static class InterfaceDiagnosis
         model.Validate();
         if (data.Length != model.StationCount || Array.Exists(data, double.IsInfinity) || data.Length - data.AsSpan().Count(double.NaN) < 4)
         {
-            throw new ProblemException("data.file", $"There must be a value, or a blank, for each of the {Wording.Count(model.StationCount, "station")}, and at least 4 values.");
+            throw new ProblemException(
+                "data.file",
+                $"There must be a value, or a blank, for each of the {Wording.Count(model.StationCount, "station")}, and at least 4 values."
+            );
         }
 
-        if (options.LayerFields is { } fields && (fields.Count != model.Interfaces.Count || fields.Any(field => field.Length != data.Length || !Vectors.AllFinite(field))))
+        if (
+            options.LayerFields is { } fields
+            && (fields.Count != model.Interfaces.Count || fields.Any(field => field.Length != data.Length || !Vectors.AllFinite(field)))
+        )
         {
             throw new ProblemException("interface", "Give every interface its own field, on the data's nodes and without blanks, or give none.");
         }
 
         if (model.Stations is not null && options.Operator.DirectSum is null && (double)model.StationCount * model.UnknownCount > MostDirectPairs)
         {
-            throw new ProblemException("grid", $"{Wording.Count(model.StationCount, "station")} over {Wording.Count(model.UnknownCount, "cell")} are too many for the direct sum. Widen grid.dx, grid the data, or use a device.");
+            throw new ProblemException(
+                "grid",
+                $"{Wording.Count(model.StationCount, "station")} over {Wording.Count(model.UnknownCount, "cell")} are too many for the direct sum. Widen grid.dx, grid the data, or use a device."
+            );
         }
 
-        if (model.Field == PotentialField.Magnetic && options.Classical?.Method is NewtonMethod.ComponentwiseNewton or NewtonMethod.ComponentwiseLevenbergMarquardt)
+        if (
+            model.Field == PotentialField.Magnetic
+            && options.Classical?.Method is NewtonMethod.ComponentwiseNewton or NewtonMethod.ComponentwiseLevenbergMarquardt
+        )
         {
-            throw new ProblemException("method.name", "The componentwise methods divide by the field of a level shift, and its magnetic field is 0. They are for gravity only.");
+            throw new ProblemException(
+                "method.name",
+                "The componentwise methods divide by the field of a level shift, and its magnetic field is 0. They are for gravity only."
+            );
         }
 
         if (options.Regional != Regional.Auto)
@@ -90,7 +105,11 @@ internal static class InterfaceDiagnosis
         if (model.Interfaces.Count > 1)
         {
             yield return "One field cannot determine several interfaces: other surfaces fit it as well. The split between them is an assumption, "
-                + (options.LayerFields is null ? "here that long wavelengths come from the deep ones and short wavelengths from the shallow." : "here taken from each one's own field as given.");
+                + (
+                    options.LayerFields is null
+                        ? "here that long wavelengths come from the deep ones and short wavelengths from the shallow."
+                        : "here taken from each one's own field as given."
+                );
         }
 
         if (result.Control is { } control && control.Points.Count < options.Control!.Points.Count)
@@ -98,16 +117,21 @@ internal static class InterfaceDiagnosis
             yield return $"{options.Control.Points.Count - control.Points.Count} of the {options.Control.Points.Count} control points lie outside the grid and were left out.";
         }
 
-        if (result.Control is { } report && report.CrossValidatedMiss > 1.05 * report.MissWithoutControl && report.CrossValidatedMiss > 0.01 * model.Interfaces[options.Control!.Interface].Depth)
+        if (
+            result.Control is { } report
+            && report.CrossValidatedMiss > 1.05 * report.MissWithoutControl
+            && report.CrossValidatedMiss > 0.01 * model.Interfaces[options.Control!.Interface].Depth
+        )
         {
             yield return "The control points predict each other worse than the field alone predicts them: they are too few, or at odds with it. Do not rely on the level and contrast that they gave.";
         }
     }
 
     /// <summary>A doubt about line cells at these depths, if there is one.</summary>
-    public static string? AboutLines(InterfaceModel model, double leastDepth) => model.Cells == CellShape.Line && leastDepth + model.LowestStation < 1.5 * model.Grid.Cell
-        ? $"An interface comes within {Wording.Show(leastDepth + model.LowestStation, 2)} km of the stations, too close for line cells {Wording.Show(model.Grid.Cell, 3)} km wide. Use prisms."
-        : null;
+    public static string? AboutLines(InterfaceModel model, double leastDepth) =>
+        model.Cells == CellShape.Line && leastDepth + model.LowestStation < 1.5 * model.Grid.Cell
+            ? $"An interface comes within {Wording.Show(leastDepth + model.LowestStation, 2)} km of the stations, too close for line cells {Wording.Show(model.Grid.Cell, 3)} km wide. Use prisms."
+            : null;
 
     // The white noise that would give the first surface's second differences along x, over its standard deviation.
     private static double Graininess(Lattice grid, double[] depths)
@@ -133,7 +157,9 @@ internal static class InterfaceDiagnosis
         {
             if (own.Count(bound) > 0.002 * count)
             {
-                doubts.Add($"{name} rests on its {word} depth, {Wording.Show(bound, 3)} km, over {Wording.Percent((double)own.Count(bound) / count)} of the grid. There the field asks for more than it can give: check the level, the contrast and the regional field.");
+                doubts.Add(
+                    $"{name} rests on its {word} depth, {Wording.Show(bound, 3)} km, over {Wording.Percent((double)own.Count(bound) / count)} of the grid. There the field asks for more than it can give: check the level, the contrast and the regional field."
+                );
             }
         }
 

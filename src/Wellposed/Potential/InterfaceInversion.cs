@@ -14,8 +14,13 @@ public sealed class InterfaceInversion
     private readonly IProgress<SolverProgress>? _progress;
     private readonly CancellationToken _cancellation;
 
-    private InterfaceInversion(double[] data, Regional regional, InterfaceInversionOptions options, IProgress<SolverProgress>? progress, CancellationToken cancellation) =>
-        (_data, _regional, _options, _progress, _cancellation) = (data, regional, options, progress, cancellation);
+    private InterfaceInversion(
+        double[] data,
+        Regional regional,
+        InterfaceInversionOptions options,
+        IProgress<SolverProgress>? progress,
+        CancellationToken cancellation
+    ) => (_data, _regional, _options, _progress, _cancellation) = (data, regional, options, progress, cancellation);
 
     /// <summary>Inverts a field.</summary>
     /// <param name="model">The grid, the stations, and each interface's level and contrast.</param>
@@ -24,14 +29,25 @@ public sealed class InterfaceInversion
     /// <param name="progress">Told of each step.</param>
     /// <param name="cancellation">Ends the inversion with the answer so far.</param>
     /// <exception cref="ProblemException">The model or the data cannot be used.</exception>
-    public static InterfaceResult Solve(InterfaceModel model, ReadOnlySpan<double> data, InterfaceInversionOptions? options = null, IProgress<SolverProgress>? progress = null, CancellationToken cancellation = default)
+    public static InterfaceResult Solve(
+        InterfaceModel model,
+        ReadOnlySpan<double> data,
+        InterfaceInversionOptions? options = null,
+        IProgress<SolverProgress>? progress = null,
+        CancellationToken cancellation = default
+    )
     {
         options ??= new InterfaceInversionOptions();
         double[] values = data.ToArray();
         Regional regional = InterfaceDiagnosis.Examine(model, values, options);
         var inversion = new InterfaceInversion(values, regional, options, progress, cancellation);
         InterfaceResult result = options.Control is { } control ? inversion.WithControl(model, control) : inversion.Invert(model);
-        return result.Status == SolverStatus.Failed ? result : result with { Warnings = [.. result.Warnings, .. InterfaceDiagnosis.Doubts(model with { Interfaces = result.Interfaces }, values, options, result)] };
+        return result.Status == SolverStatus.Failed
+            ? result
+            : result with
+            {
+                Warnings = [.. result.Warnings, .. InterfaceDiagnosis.Doubts(model with { Interfaces = result.Interfaces }, values, options, result)],
+            };
     }
 
     private InterfaceResult Invert(InterfaceModel model)
@@ -44,13 +60,22 @@ public sealed class InterfaceInversion
         // With several interfaces, each is fitted to its own share of the field. The deepest takes the regional field,
         // and the shallowest the noise, which is all of short wavelength; the others are smoothed as the data suggest.
         int threads = _options.Operator.Threads;
-        double[][] shares = model.Interfaces.Count == 1 ? [_data]
+        double[][] shares =
+            model.Interfaces.Count == 1 ? [_data]
             : _options.LayerFields is { } given ? LayerSeparation.FromGiven(model, _data, given, threads)
             : LayerSeparation.ByDepth(model, _data, threads);
         double shallowest = model.Interfaces.Min(surface => surface.Depth);
         SmoothSurface[] surfaces =
         [
-            .. shares.Select((share, layer) => new SmoothingSearch(model.Interfaces[layer].Depth == shallowest ? _options : _options with { Noise = null }, _regional, _progress, _cancellation).Solve(model.Only(layer), share)),
+            .. shares.Select(
+                (share, layer) =>
+                    new SmoothingSearch(
+                        model.Interfaces[layer].Depth == shallowest ? _options : _options with { Noise = null },
+                        _regional,
+                        _progress,
+                        _cancellation
+                    ).Solve(model.Only(layer), share)
+            ),
         ];
         return Combine(model, surfaces);
     }

@@ -79,7 +79,8 @@ public sealed record InterfaceModel(PotentialField Field, Lattice Grid, IReadOnl
         return depths;
     }
 
-    internal Station StationAt(int index) => Stations?[index]
+    internal Station StationAt(int index) =>
+        Stations?[index]
         ?? new Station(Grid.X(Margin + (index % (Grid.Columns - (2 * Margin)))), Grid.Y(Margin + (index / (Grid.Columns - (2 * Margin)))), Height);
 
     internal InterfaceModel Padded(int margin) => this with { Grid = Grid.Padded(margin), Margin = Margin + margin };
@@ -87,7 +88,8 @@ public sealed record InterfaceModel(PotentialField Field, Lattice Grid, IReadOnl
     /// <summary>The fast operator, or the direct sum if the stations need it.</summary>
     internal Solvers.INonlinearOperator CreateOperator(InterfaceOperatorOptions options, CancellationToken cancellation) =>
         options.DirectSum is { } create ? create(this)
-        : Stations is null ? new InterfaceOperator(this, options) : new DirectInterfaceOperator(this, options.Threads) { Cancellation = (double)StationCount * UnknownCount > 1e9 ? cancellation : default };
+        : Stations is null ? new InterfaceOperator(this, options)
+        : new DirectInterfaceOperator(this, options.Threads) { Cancellation = (double)StationCount * UnknownCount > 1e9 ? cancellation : default };
 
     internal InterfaceModel Only(int layer) => this with { Interfaces = [Interfaces[layer]] };
 
@@ -106,7 +108,12 @@ public sealed record InterfaceModel(PotentialField Field, Lattice Grid, IReadOnl
 
     internal void Validate()
     {
-        if (Grid.Columns < 1 || Grid.Rows < 1 || !(Grid.Dx > 0 && Grid.Dy > 0 && double.IsFinite(Grid.Extent)) || (long)Grid.Columns * Grid.Rows * Interfaces.Count > 1 << 27)
+        if (
+            Grid.Columns < 1
+            || Grid.Rows < 1
+            || !(Grid.Dx > 0 && Grid.Dy > 0 && double.IsFinite(Grid.Extent))
+            || (long)Grid.Columns * Grid.Rows * Interfaces.Count > 1 << 27
+        )
         {
             throw new ProblemException("grid", $"The grid needs spacings above 0, and from 1 to {Wording.Count(1 << 27, "node")} over all interfaces.");
         }
@@ -120,10 +127,19 @@ public sealed record InterfaceModel(PotentialField Field, Lattice Grid, IReadOnl
         foreach ((int layer, BuriedInterface surface) in Interfaces.Index())
         {
             (string key, string? fault) =
-                !(surface.Depth + lowest > 0) || !double.IsFinite(surface.Depth) ? ("depth", $"lies at or above the stations: its depth is {Wording.Show(surface.Depth)} km and their height {Wording.Show(lowest)} km. Depths are positive down; for a basin, give its typical depth")
+                !(surface.Depth + lowest > 0) || !double.IsFinite(surface.Depth)
+                    ? (
+                        "depth",
+                        $"lies at or above the stations: its depth is {Wording.Show(surface.Depth)} km and their height {Wording.Show(lowest)} km. Depths are positive down; for a basin, give its typical depth"
+                    )
                 : surface.Contrast == 0 || !double.IsFinite(surface.Contrast) ? ("contrast", "needs a contrast other than 0")
-                : surface.MinDepth >= surface.MaxDepth ? ("min", $"has min = {Wording.Show(surface.MinDepth.Value)} km, which is not less than max = {Wording.Show(surface.MaxDepth.Value)} km; depths are positive down, so swap them")
-                : surface.Depth < surface.MinDepth || surface.Depth > surface.MaxDepth ? ("depth", $"has its level, {Wording.Show(surface.Depth)} km, outside its own min and max")
+                : surface.MinDepth >= surface.MaxDepth
+                    ? (
+                        "min",
+                        $"has min = {Wording.Show(surface.MinDepth.Value)} km, which is not less than max = {Wording.Show(surface.MaxDepth.Value)} km; depths are positive down, so swap them"
+                    )
+                : surface.Depth < surface.MinDepth || surface.Depth > surface.MaxDepth
+                    ? ("depth", $"has its level, {Wording.Show(surface.Depth)} km, outside its own min and max")
                 : ("", null);
             if (fault is not null)
             {
@@ -145,8 +161,13 @@ public sealed record InterfaceModel(PotentialField Field, Lattice Grid, IReadOnl
     internal (double Least, double Most) CheckedRange(ReadOnlySpan<double> depths, int layer, double lowestStation)
     {
         (double least, double most) = Numerics.Extremes.Of(depths.Slice(layer * Grid.Count, Grid.Count));
-        return double.IsFinite(least + most) && (least + lowestStation > 0 || (least + lowestStation == 0 && Cells == CellShape.Prism)) ? (least, most) : throw new ProblemException(
-            "truth.interfaces",
-            double.IsFinite(least + most) ? $"Interface {layer + 1} rises to a depth of {Wording.Show(least)} km, at or above the stations. Depths are positive down." : $"Interface {layer + 1} has depths that are not finite.");
+        return double.IsFinite(least + most) && (least + lowestStation > 0 || (least + lowestStation == 0 && Cells == CellShape.Prism))
+            ? (least, most)
+            : throw new ProblemException(
+                "truth.interfaces",
+                double.IsFinite(least + most)
+                    ? $"Interface {layer + 1} rises to a depth of {Wording.Show(least)} km, at or above the stations. Depths are positive down."
+                    : $"Interface {layer + 1} has depths that are not finite."
+            );
     }
 }

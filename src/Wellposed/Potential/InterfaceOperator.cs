@@ -107,7 +107,10 @@ public sealed class InterfaceOperator : INonlinearOperator
             (layer.Coordinates, layer.Slopes) = layer.Slopes.Length > 0 ? (layer.Coordinates, layer.Slopes) : (NewGrid(), NewGrid());
             Part(u, index).CopyTo(layer.Coordinates);
             layer.Linearized = layer.Expansion;
-            layer.DerivativeSpectra = layer.Spectra.AsMemory(0, Math.Min(layer.Spectra.Length, layer.Expansion!.TermsFor(_options.DerivativeTolerance, derivative: true)));
+            layer.DerivativeSpectra = layer.Spectra.AsMemory(
+                0,
+                Math.Min(layer.Spectra.Length, layer.Expansion!.TermsFor(_options.DerivativeTolerance, derivative: true))
+            );
             Run(Sweep.MapDerivative, layer);
         }
 
@@ -139,7 +142,10 @@ public sealed class InterfaceOperator : INonlinearOperator
                 continue;
             }
 
-            double room = layer.Expansion is not null ? 1.25 : least == most ? 1.01 : 1;
+            double room =
+                layer.Expansion is not null ? 1.25
+                : least == most ? 1.01
+                : 1;
             least = Math.Min(layer.Expansion?.Least ?? level, ((Math.Min(least, level) + height) / room) - height);
             most = Math.Max(layer.Expansion?.Most ?? level, ((Math.Max(most, level) + height) * room) - height);
             layer.Expansion = new DepthExpansion(_model, index, least - (1e-12 * (least + height)), most + (1e-12 * (most + height)), _options.Tolerance);
@@ -171,7 +177,14 @@ public sealed class InterfaceOperator : INonlinearOperator
                 break;
             default:
                 (double[] source, double[] target) = kind == Sweep.AdjointTerm ? (_term, _vector!) : (_vector!, _term);
-                Chebyshev.Slopes(degree, layer.Coordinates.AsSpan(range), layer.Slopes.AsSpan(range), source.AsSpan(range), target.AsSpan(range), add: kind == Sweep.AdjointTerm && degree > 1);
+                Chebyshev.Slopes(
+                    degree,
+                    layer.Coordinates.AsSpan(range),
+                    layer.Slopes.AsSpan(range),
+                    source.AsSpan(range),
+                    target.AsSpan(range),
+                    add: kind == Sweep.AdjointTerm && degree > 1
+                );
                 break;
         }
     }

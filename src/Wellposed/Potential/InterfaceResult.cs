@@ -36,4 +36,10 @@ public sealed record InterfaceResult : SolverResult
 /// <param name="MissWithoutControl">The miss of the inversion as first stated.</param>
 /// <param name="CrossValidatedMiss">The miss of those predictions: what to expect at a new point among these.</param>
 /// <param name="MisfitBeforeConstraint">The RMS misfit of the field before the surface was drawn towards the points.</param>
-public sealed record ControlReport(IReadOnlyList<ControlPoint> Points, IReadOnlyList<double> HeldOutDepths, double MissWithoutControl, double CrossValidatedMiss, double MisfitBeforeConstraint);
+public sealed record ControlReport(
+    IReadOnlyList<ControlPoint> Points,
+    IReadOnlyList<double> HeldOutDepths,
+    double MissWithoutControl,
+    double CrossValidatedMiss,
+    double MisfitBeforeConstraint
+);

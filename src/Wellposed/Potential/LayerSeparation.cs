@@ -43,7 +43,9 @@ internal static class LayerSeparation
             Vectors.Subtract(rest, field, rest);
         }
 
-        double[][] parts = model.Stations is null ? ByDepth(model, rest, threads) : [.. given.Select(_ => Array.ConvertAll(rest, value => value / given.Count))];
+        double[][] parts = model.Stations is null
+            ? ByDepth(model, rest, threads)
+            : [.. given.Select(_ => Array.ConvertAll(rest, value => value / given.Count))];
         for (int layer = 0; layer < parts.Length; layer++)
         {
             Vectors.AddScaled(parts[layer], 1, given[layer]);

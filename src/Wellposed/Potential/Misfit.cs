@@ -25,12 +25,24 @@ internal sealed class Misfit
         }
 
         Count = (int)Vectors.Sum(_present);
-        for (int term = 0; term < (regional == Regional.Plane ? 3 : regional == Regional.Offset ? 1 : 0); term++)
+        for (
+            int term = 0;
+            term
+                < (
+                    regional == Regional.Plane ? 3
+                    : regional == Regional.Offset ? 1
+                    : 0
+                );
+            term++
+        )
         {
             double[] shape = new double[data.Length];
             for (int i = 0; i < shape.Length; i++)
             {
-                shape[i] = term == 0 ? 1 : term == 1 ? model.StationAt(i).X - model.Grid.X0 : model.StationAt(i).Y - model.Grid.Y0;
+                shape[i] =
+                    term == 0 ? 1
+                    : term == 1 ? model.StationAt(i).X - model.Grid.X0
+                    : model.StationAt(i).Y - model.Grid.Y0;
             }
 
             AddShape(shape);

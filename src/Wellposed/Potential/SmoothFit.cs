@@ -31,7 +31,14 @@ internal sealed class SmoothFit
     private ILinearOperator? _derivative;
     private double _weight;
 
-    public SmoothFit(InterfaceModel model, Misfit data, double[] start, (double Least, double Most) bounds, InterfaceOperatorOptions options, CancellationToken cancellation)
+    public SmoothFit(
+        InterfaceModel model,
+        Misfit data,
+        double[] start,
+        (double Least, double Most) bounds,
+        InterfaceOperatorOptions options,
+        CancellationToken cancellation
+    )
     {
         (Model, Data, Depths, _bounds) = (model, data, start, bounds);
         _equation = model.CreateOperator(options, cancellation);
@@ -40,7 +47,12 @@ internal sealed class SmoothFit
         _flat = new FlatEarthModel(model, _roughness, options.Threads);
         int cells = start.Length;
         (_descent, _step, _free, _scratch, _trial) = (new double[cells], new double[cells], new double[cells], new double[cells], new double[cells]);
-        (Field, _trialField, _residual, _atStations) = (new double[_equation.Rows], new double[_equation.Rows], new double[_equation.Rows], new double[_equation.Rows]);
+        (Field, _trialField, _residual, _atStations) = (
+            new double[_equation.Rows],
+            new double[_equation.Rows],
+            new double[_equation.Rows],
+            new double[_equation.Rows]
+        );
         (_solver, _hessian, _preconditioner) = (new ConjugateGradient(cells), ApplyHessian, Precondition);
         _equation.Apply(Depths, Field);
         (Rms, Penalty) = (data.Residual(Field, _residual), PenaltyOf(Depths));

@@ -40,7 +40,11 @@ internal sealed class SmoothingSearch(InterfaceInversionOptions options, Regiona
         if (factor >= 2 && Coarsen(model, data, factor) is var (coarseModel, coarseData) && coarseData.Count(double.IsFinite) > 1000)
         {
             InterfaceModel coarse = coarseModel.Padded((margin + factor - 1) / factor);
-            SmoothSurface rough = Descend(new SmoothFit(coarse, new Misfit(coarse, coarseData, regional), coarse.FlatDepths(), bounds, options.Operator, cancellation), options.Noise / factor, null);
+            SmoothSurface rough = Descend(
+                new SmoothFit(coarse, new Misfit(coarse, coarseData, regional), coarse.FlatDepths(), bounds, options.Operator, cancellation),
+                options.Noise / factor,
+                null
+            );
             (start, alpha) = (padded.Grid.Sample((x, y) => coarse.Grid.Interpolate(rough.Solution.Estimate, x, y)), rough.Alpha);
             if (rough.Resolution > 5 * coarse.Grid.Cell && Extremes.Of(start).Least + model.Height > coarse.Grid.Cell)
             {
@@ -55,7 +59,14 @@ internal sealed class SmoothingSearch(InterfaceInversionOptions options, Regiona
     private static (InterfaceModel Model, double[] Data) Coarsen(InterfaceModel model, double[] data, int factor)
     {
         Lattice fine = model.Grid;
-        var grid = new Lattice(fine.Columns / factor, fine.Rows / factor, factor * fine.Dx, factor * fine.Dy, fine.X0 + ((factor - 1) * fine.Dx / 2), fine.Y0 + ((factor - 1) * fine.Dy / 2));
+        var grid = new Lattice(
+            fine.Columns / factor,
+            fine.Rows / factor,
+            factor * fine.Dx,
+            factor * fine.Dy,
+            fine.X0 + ((factor - 1) * fine.Dx / 2),
+            fine.Y0 + ((factor - 1) * fine.Dy / 2)
+        );
         double[] means = new double[grid.Count];
         for (int row = 0; row < grid.Rows * factor; row++)
         {
@@ -102,9 +113,12 @@ internal sealed class SmoothingSearch(InterfaceInversionOptions options, Regiona
                 return Finish(kept, _log.Converged(keptDepths, kept.Rms, excess), keptField);
             }
 
-            string? reason = alpha <= options.Alpha ? "The fit settled at the given weight of smoothness."
-                : fit.Rms <= 1.002 * target ? (noise is null ? $"The misfit fell to {Wording.Percent(LeastNoiseShare)} of the signal." : "The misfit reached the noise.")
-                : noise is null && options.Alpha is null && stage.Resolution < LeastWavelength * fit.MeanDistance() ? "Finer detail reaches the stations too faintly to be trusted without a known noise."
+            string? reason =
+                alpha <= options.Alpha ? "The fit settled at the given weight of smoothness."
+                : fit.Rms <= 1.002 * target
+                    ? (noise is null ? $"The misfit fell to {Wording.Percent(LeastNoiseShare)} of the signal." : "The misfit reached the noise.")
+                : noise is null && options.Alpha is null && stage.Resolution < LeastWavelength * fit.MeanDistance()
+                    ? "Finer detail reaches the stations too faintly to be trusted without a known noise."
                 : alpha <= LeastAlpha ? "No less smoothing is safe."
                 : null;
             if (reason is not null || _log.Iterations >= options.MaxIterations)
@@ -121,7 +135,17 @@ internal sealed class SmoothingSearch(InterfaceInversionOptions options, Regiona
         }
 
         SmoothSurface Finish(Stage stage, SolverResult result, double[] field) =>
-            new(result with { Evaluations = _log.Evaluations += fit.Products }, fit.Model, field, stage.Alpha, stage.Rms / Math.Sqrt(1 - stage.SpentShare), stage.Resolution);
+            new(
+                result with
+                {
+                    Evaluations = _log.Evaluations += fit.Products,
+                },
+                fit.Model,
+                field,
+                stage.Alpha,
+                stage.Rms / Math.Sqrt(1 - stage.SpentShare),
+                stage.Resolution
+            );
     }
 
     // Steps at one weight, until the linearisation holds or, for a final answer, nothing more is gained.
@@ -145,8 +169,10 @@ internal sealed class SmoothingSearch(InterfaceInversionOptions options, Regiona
 
         /// <summary>Why this stage is worse than the one before; null if it is not.</summary>
         public string? Overfits(Stage before, bool noiseUnknown, double spread) =>
-            ExpectedMiss > 0.9995 * before.ExpectedMiss && (noiseUnknown || Rms > 0.98 * before.Rms) ? "Less smoothing would only fit noise (by cross-validation)."
-            : noiseUnknown && before.Rms < 0.3 * spread && Rms < 0.9 * before.Rms && Math.Sqrt(Penalty / before.Penalty) > before.Rms / Rms ? "Less smoothing would add more roughness than it removes misfit (the L-curve's corner)."
+            ExpectedMiss > 0.9995 * before.ExpectedMiss && (noiseUnknown || Rms > 0.98 * before.Rms)
+                ? "Less smoothing would only fit noise (by cross-validation)."
+            : noiseUnknown && before.Rms < 0.3 * spread && Rms < 0.9 * before.Rms && Math.Sqrt(Penalty / before.Penalty) > before.Rms / Rms
+                ? "Less smoothing would add more roughness than it removes misfit (the L-curve's corner)."
             : null;
     }
 }

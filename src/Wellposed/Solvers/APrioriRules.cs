@@ -32,6 +32,15 @@ public sealed record APrioriRules(double DerivativeBound, double DerivativeLipsc
             _ => throw new ArgumentOutOfRangeException(nameof(method), "There is a rule only for Newton's method and the three α-processes."),
         };
         double steps = Math.Ceiling(2 * Math.Log(ErrorBound(noise) / 2 / Radius) / Math.Log(1 - (monotony / mu)));
-        return new NewtonOptions { Method = method, Alpha = alpha, AlphaBar = bar, Gamma = 1 / mu, MaxIterations = (int)Math.Clamp(steps, 0, int.MaxValue), Safeguard = false, Tolerance = 0 };
+        return new NewtonOptions
+        {
+            Method = method,
+            Alpha = alpha,
+            AlphaBar = bar,
+            Gamma = 1 / mu,
+            MaxIterations = (int)Math.Clamp(steps, 0, int.MaxValue),
+            Safeguard = false,
+            Tolerance = 0,
+        };
     }
 }

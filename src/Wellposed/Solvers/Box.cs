@@ -19,7 +19,10 @@ public sealed class Box
         {
             if (!(lower[i] <= upper[i]))
             {
-                throw new ProblemException("bounds", $"The lower bound {Wording.Show(lower[i])} lies above the upper bound {Wording.Show(upper[i])}.") { Index = i };
+                throw new ProblemException("bounds", $"The lower bound {Wording.Show(lower[i])} lies above the upper bound {Wording.Show(upper[i])}.")
+                {
+                    Index = i,
+                };
             }
         }
 
@@ -65,6 +68,8 @@ public sealed class Box
     internal double TypicalSize(int index, double value)
     {
         double floor = double.IsFinite(Width(index)) ? 1e-6 * Width(index) : 0;
-        return Math.Abs(value) > floor ? Math.Abs(value) : floor > 0 ? 1e3 * floor : 1;
+        return Math.Abs(value) > floor ? Math.Abs(value)
+            : floor > 0 ? 1e3 * floor
+            : 1;
     }
 }

@@ -27,8 +27,18 @@ internal sealed class BoxNewton
     {
         (_function, _box, _onFree) = (function, function.Program.Cost.Bounds, CurveOnFree);
         int size = _box.Count;
-        (_gradient, _step, _trial, _scale, _lower, _upper) = (new double[size], new double[size], new double[size], new double[size], new double[size], new double[size]);
-        (_hessian, _dense, _iterative) = size <= MostDense ? (new double[size * size], new BoxQuadratic(size), null) : (Array.Empty<double>(), (BoxQuadratic?)null, new ConjugateGradient(size));
+        (_gradient, _step, _trial, _scale, _lower, _upper) = (
+            new double[size],
+            new double[size],
+            new double[size],
+            new double[size],
+            new double[size],
+            new double[size]
+        );
+        (_hessian, _dense, _iterative) =
+            size <= MostDense
+                ? (new double[size * size], new BoxQuadratic(size), null)
+                : (Array.Empty<double>(), (BoxQuadratic?)null, new ConjugateGradient(size));
     }
 
     public long Steps { get; private set; }

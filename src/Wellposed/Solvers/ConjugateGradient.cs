@@ -13,7 +13,15 @@ internal sealed class ConjugateGradient(int size)
     private readonly double[] _work = new double[size];
 
     /// <summary>Solves from 0 until the preconditioned residual has fallen by the tolerance. Returns the products taken.</summary>
-    public int Solve(Product matrix, Product preconditioner, ReadOnlySpan<double> rightHandSide, Span<double> x, double tolerance, int mostSteps, CancellationToken cancellation)
+    public int Solve(
+        Product matrix,
+        Product preconditioner,
+        ReadOnlySpan<double> rightHandSide,
+        Span<double> x,
+        double tolerance,
+        int mostSteps,
+        CancellationToken cancellation
+    )
     {
         x.Clear();
         rightHandSide.CopyTo(_residual);

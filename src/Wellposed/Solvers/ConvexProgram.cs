@@ -21,14 +21,20 @@ public sealed record ConvexProgram(IObjective Cost)
     {
         if ((Equalities?.Rows ?? 0) != Targets.Length || (Equalities?.Columns ?? Cost.Bounds.Count) != Cost.Bounds.Count)
         {
-            throw new ProblemException("constraints", $"The equalities are {Equalities?.Rows ?? 0} × {Equalities?.Columns ?? 0}, for {Wording.Count(Targets.Length, "target")} and {Wording.Count(Cost.Bounds.Count, "unknown")}.");
+            throw new ProblemException(
+                "constraints",
+                $"The equalities are {Equalities?.Rows ?? 0} × {Equalities?.Columns ?? 0}, for {Wording.Count(Targets.Length, "target")} and {Wording.Count(Cost.Bounds.Count, "unknown")}."
+            );
         }
 
         if (Cost is QuadraticFunction cost && !cost.IsConvex(strictly: true))
         {
-            throw new ProblemException("cost", cost.IsConvex(strictly: false)
-                ? "The cost is convex, but not strongly: it is flat or linear along some direction. Add a small sum of squares of the unknowns."
-                : "The cost is not convex: it curves downwards along some direction.");
+            throw new ProblemException(
+                "cost",
+                cost.IsConvex(strictly: false)
+                    ? "The cost is convex, but not strongly: it is flat or linear along some direction. Add a small sum of squares of the unknowns."
+                    : "The cost is not convex: it curves downwards along some direction."
+            );
         }
 
         if (Inequalities.Index().FirstOrDefault(pair => pair.Item is QuadraticFunction bound && !bound.IsConvex(strictly: false)) is { Item: not null } concave)

@@ -9,7 +9,12 @@ public static class DotTest
     public static double Check(ILinearOperator matrix, long seed = 1)
     {
         var random = new SeededRandom(seed);
-        (double[] x, double[] y, double[] image, double[] back) = (random.Normals(matrix.Columns), random.Normals(matrix.Rows), new double[matrix.Rows], new double[matrix.Columns]);
+        (double[] x, double[] y, double[] image, double[] back) = (
+            random.Normals(matrix.Columns),
+            random.Normals(matrix.Rows),
+            new double[matrix.Rows],
+            new double[matrix.Columns]
+        );
         matrix.Apply(x, image);
         matrix.ApplyAdjoint(y, back);
         double size = Math.Max(Vectors.Norm(image), Vectors.Norm(back));

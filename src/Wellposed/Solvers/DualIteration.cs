@@ -19,7 +19,12 @@ internal sealed class DualIteration(ConvexProgram program, IterativeDualOptions 
         var log = new SolverLog("dual iteration", options.MaxIterations, progress);
         (double alpha, double residual, double peak, long k) = (alpha0, first, first, 0);
         log.Record(0, first, _z);
-        while (k < Math.Min(wanted, options.MaxIterations) && double.IsFinite(residual) && !(options.Stop == DualStop.Level && residual <= options.Level && k > 0) && !cancellation.IsCancellationRequested)
+        while (
+            k < Math.Min(wanted, options.MaxIterations)
+            && double.IsFinite(residual)
+            && !(options.Stop == DualStop.Level && residual <= options.Level && k > 0)
+            && !cancellation.IsCancellationRequested
+        )
         {
             k++;
             double beta = beta0 * Math.Pow(k, -0.6);
@@ -37,21 +42,41 @@ internal sealed class DualIteration(ConvexProgram program, IterativeDualOptions 
         }
 
         (SolverStatus status, string reason) =
-            !(residual <= 1.5 * first) ? (SolverStatus.Failed, $"The iteration diverged. Lower β₀ to {Wording.Show(1.9 / (curvature + (2 * alpha0)), 2)}, or leave it out.")
+            !(residual <= 1.5 * first)
+                ? (SolverStatus.Failed, $"The iteration diverged. Lower β₀ to {Wording.Show(1.9 / (curvature + (2 * alpha0)), 2)}, or leave it out.")
             : options.Stop == DualStop.Count ? (SolverStatus.Converged, $"It took the {Wording.Count(k, "step")} that were asked for.")
             : options.Stop == DualStop.Noise && k >= wanted ? (SolverStatus.Converged, $"The data's error allows {Wording.Count(k, "step")}.")
-            : options.Stop == DualStop.Level && residual <= options.Level ? (SolverStatus.Converged, $"The residual fell to the level {Wording.Show(options.Level)}.")
+            : options.Stop == DualStop.Level && residual <= options.Level
+                ? (SolverStatus.Converged, $"The residual fell to the level {Wording.Show(options.Level)}.")
             : options.Stop == DualStop.Noise ? (SolverStatus.NotConverged, $"The data's error allows {Wording.Show(wanted, 3)} steps, but the limit is {k}.")
-            : (SolverStatus.NotConverged, $"The level {Wording.Show(options.Level)} is out of reach: after {Wording.Count(k, "step")} the residual is {Wording.Show(residual, 3)}, and α falls only as k^(-1/6).");
-        return DualRegularization.Result(_function, y, alpha, cancellation.IsCancellationRequested ? log.Interrupted(_z, residual) : log.Finish(_z, residual, status, reason)) with
+            : (
+                SolverStatus.NotConverged,
+                $"The level {Wording.Show(options.Level)} is out of reach: after {Wording.Count(k, "step")} the residual is {Wording.Show(residual, 3)}, and α falls only as k^(-1/6)."
+            );
+        return DualRegularization.Result(
+            _function,
+            y,
+            alpha,
+            cancellation.IsCancellationRequested ? log.Interrupted(_z, residual) : log.Finish(_z, residual, status, reason)
+        ) with
         {
-            Warnings = peak > 1e10 * first ? [$"The first steps were unstable and grew the residual {Wording.Show(peak / first, 2)} times, so rounding errors may shape the answer. Lower β₀."] : [],
+            Warnings =
+                peak > 1e10 * first
+                    ?
+                    [
+                        $"The first steps were unstable and grew the residual {Wording.Show(peak / first, 2)} times, so rounding errors may shape the answer. Lower β₀.",
+                    ]
+                    : [],
         };
     }
 
-    private double StepsForNoise(double first) => options.Noise > 0
-        ? Math.Max(1, Math.Floor(Math.Pow((options.FirstNoise ?? first) / options.Noise, 1 / (options.NoisePower ?? (program.Inequalities.Count > 0 ? 1.01 : 0.51)))))
-        : throw new ProblemException("method.stop", "This stopping rule needs the data's error, above 0.");
+    private double StepsForNoise(double first) =>
+        options.Noise > 0
+            ? Math.Max(
+                1,
+                Math.Floor(Math.Pow((options.FirstNoise ?? first) / options.Noise, 1 / (options.NoisePower ?? (program.Inequalities.Count > 0 ? 1.01 : 0.51))))
+            )
+            : throw new ProblemException("method.stop", "This stopping rule needs the data's error, above 0.");
 
     // For the cost ‖z‖² the Lagrangian's minimum is -Aᵀλ / 2, moved into the box.
     private void Respond()

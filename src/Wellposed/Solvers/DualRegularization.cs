@@ -34,13 +34,29 @@ public static class DualRegularization
             log.Record(log.Iterations + 1, function.Infeasibility(), z);
         }
 
-        return Result(function, function.Updated, alpha, cancellation.IsCancellationRequested ? log.Interrupted(z, function.Infeasibility())
-            : log.Finish(z, function.Infeasibility(), settled ? SolverStatus.Converged : SolverStatus.NotConverged, settled ? "The regularised dual function was maximised." : "Newton's steps did not settle; raise α."));
+        return Result(
+            function,
+            function.Updated,
+            alpha,
+            cancellation.IsCancellationRequested
+                ? log.Interrupted(z, function.Infeasibility())
+                : log.Finish(
+                    z,
+                    function.Infeasibility(),
+                    settled ? SolverStatus.Converged : SolverStatus.NotConverged,
+                    settled ? "The regularised dual function was maximised." : "Newton's steps did not settle; raise α."
+                )
+        );
     }
 
     /// <summary>The iterative form: projected gradient steps on the dual function, with α falling.</summary>
     /// <exception cref="ProblemException">The program is not convex, or the stopping rule lacks its figure.</exception>
-    public static DualResult Iterate(ConvexProgram program, IterativeDualOptions? options = null, IProgress<SolverProgress>? progress = null, CancellationToken cancellation = default)
+    public static DualResult Iterate(
+        ConvexProgram program,
+        IterativeDualOptions? options = null,
+        IProgress<SolverProgress>? progress = null,
+        CancellationToken cancellation = default
+    )
     {
         program.Validate();
         return new DualIteration(program, options ?? new IterativeDualOptions(), cancellation).Run(progress);
@@ -48,15 +64,16 @@ public static class DualRegularization
 
     internal static double[] Start(ConvexProgram program) => program.Cost.Bounds.Project(new double[program.Cost.Bounds.Count]);
 
-    internal static DualResult Result(Lagrangian function, double[] multipliers, double alpha, SolverResult ending) => new(ending)
-    {
-        Value = function.Cost,
-        Multipliers = multipliers,
-        Constraints = function.Constraints,
-        Infeasibility = function.Infeasibility(),
-        Complementarity = Vectors.Dot(multipliers, function.Constraints),
-        Alpha = alpha,
-    };
+    internal static DualResult Result(Lagrangian function, double[] multipliers, double alpha, SolverResult ending) =>
+        new(ending)
+        {
+            Value = function.Cost,
+            Multipliers = multipliers,
+            Constraints = function.Constraints,
+            Infeasibility = function.Infeasibility(),
+            Complementarity = Vectors.Dot(multipliers, function.Constraints),
+            Alpha = alpha,
+        };
 
     // The method of multipliers. A constraint's penalty grows only while its violation falls too slowly.
     private static DualResult Exactly(Lagrangian function, BoxNewton newton, double[] z, SolverLog log, CancellationToken cancellation)
@@ -81,17 +98,27 @@ public static class DualRegularization
             bool still = Vectors.Distance(z, before) <= 1e-7 * Vectors.Norm(z);
             if (round >= 16 && (still || round == MostRounds) && errors.Index().Where(error => error.Item > 1e-6).ToArray() is [_, ..] broken)
             {
-                throw new ProblemException("constraints", $"The constraints cannot all hold{(program.Cost.Bounds.IsFree ? "" : " within the bounds")}: the nearest point still misses {Wording.List(broken.Select(error => $"{Name(error.Index)} by {Wording.Show(function.Violation(error.Index), 3)}"))}.");
+                throw new ProblemException(
+                    "constraints",
+                    $"The constraints cannot all hold{(program.Cost.Bounds.IsFree ? "" : " within the bounds")}: the nearest point still misses {Wording.List(broken.Select(error => $"{Name(error.Index)} by {Wording.Show(function.Violation(error.Index), 3)}"))}."
+                );
             }
 
             if (worst <= 1e-12 || (still && worst <= 1e-9) || round == MostRounds || cancellation.IsCancellationRequested)
             {
-                SolverResult ending = cancellation.IsCancellationRequested ? log.Interrupted(z, function.Infeasibility())
-                    : worst <= 1e-9 ? log.Converged(z, function.Infeasibility(), "The constraints hold, and the cost is least.") : log.OutOfIterations(z, function.Infeasibility());
+                SolverResult ending =
+                    cancellation.IsCancellationRequested ? log.Interrupted(z, function.Infeasibility())
+                    : worst <= 1e-9 ? log.Converged(z, function.Infeasibility(), "The constraints hold, and the cost is least.")
+                    : log.OutOfIterations(z, function.Infeasibility());
                 bool unbounded = norms.Count > 5 && norms[^1] > 1.3 * norms[^2] && norms[^1] > 5 * norms[^5];
                 return Result(function, function.Updated, 0, ending) with
                 {
-                    Warnings = unbounded ? ["The multipliers grow without bound, so there seems to be no Kuhn-Tucker vector. The solution stands, but the least error in the constraints moves it far or leaves none."] : [],
+                    Warnings = unbounded
+                        ?
+                        [
+                            "The multipliers grow without bound, so there seems to be no Kuhn-Tucker vector. The solution stands, but the least error in the constraints moves it far or leaves none.",
+                        ]
+                        : [],
                 };
             }
 
@@ -105,7 +132,12 @@ public static class DualRegularization
     private static double[] Balance(Lagrangian function, double[] z)
     {
         int count = function.Constraints.Length;
-        (double[] direction, double[] curved, double[] slopes, double[] sizes) = (new SeededRandom(1).Normals(z.Length), new double[z.Length], new double[count], new double[count]);
+        (double[] direction, double[] curved, double[] slopes, double[] sizes) = (
+            new SeededRandom(1).Normals(z.Length),
+            new double[z.Length],
+            new double[count],
+            new double[count]
+        );
         function.Curve(direction, curved);
         double curvature = Vectors.Dot(direction, curved) / Vectors.Dot(direction, direction);
         for (int seed = 1; seed <= 8; seed++)

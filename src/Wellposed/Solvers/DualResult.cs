@@ -5,9 +5,7 @@ public sealed record DualResult : SolverResult
 {
     [System.Diagnostics.CodeAnalysis.SetsRequiredMembers]
     internal DualResult(SolverResult plain)
-        : base(plain)
-    {
-    }
+        : base(plain) { }
 
     /// <summary>λ for the equalities, then μ ≥ 0 for the inequalities.</summary>
     public IReadOnlyList<double> Multipliers { get; init; } = [];

@@ -77,7 +77,10 @@ internal sealed class GaussNewtonModel
 
         for (int j = 0, rows = _residuals.Length; j < _count; j++)
         {
-            _bentGradient[j] = _scale[j] > 0 ? (Vectors.Dot(_acceptedJacobian.AsSpan(j * rows, rows), _residuals) / _scale[j]) - Vectors.Dot(_normal.AsSpan(j * _count, _count), _step) : 0;
+            _bentGradient[j] =
+                _scale[j] > 0
+                    ? (Vectors.Dot(_acceptedJacobian.AsSpan(j * rows, rows), _residuals) / _scale[j]) - Vectors.Dot(_normal.AsSpan(j * _count, _count), _step)
+                    : 0;
         }
 
         double length = Vectors.Norm(_step);
@@ -159,7 +162,12 @@ internal sealed class GaussNewtonModel
     private double Reach(int index, double distance)
     {
         bool near = distance <= 1e-3 * (double.IsFinite(_box.Width(index)) ? _box.Width(index) : Math.Max(1e-3, Math.Abs(Point[index])));
-        double reach = Math.Min(distance * (near ? 1 : ShareOfWayToBound), SharedScale ? 2 : double.IsFinite(distance) ? double.MaxValue : _sizes[index]);
+        double reach = Math.Min(
+            distance * (near ? 1 : ShareOfWayToBound),
+            SharedScale ? 2
+                : double.IsFinite(distance) ? double.MaxValue
+                : _sizes[index]
+        );
         return _scale[index] > 0 ? _scale[index] * reach : 0;
     }
 }

@@ -10,7 +10,9 @@ public static class GradientChecker
     {
         double[] claimed = new double[point.Length];
         double[] differenced = new double[point.Length];
-        bool evaluated = objective.HasGradient && double.IsFinite(objective.Evaluate(point, claimed))
+        bool evaluated =
+            objective.HasGradient
+            && double.IsFinite(objective.Evaluate(point, claimed))
             && double.IsFinite(new ValueOnly(objective).WithGradient().Evaluate(point, differenced));
         return evaluated ? Mismatch(claimed, differenced) : throw new ArgumentException("The objective gives no gradient at this point.", nameof(objective));
     }
@@ -22,12 +24,17 @@ public static class GradientChecker
         double[] residuals = new double[rows];
         double[] claimed = new double[rows * point.Length];
         double[] differenced = new double[claimed.Length];
-        if (!problem.HasJacobian || !problem.TryEvaluate(point, residuals, claimed) || !new DifferencedProblem(problem).TryEvaluate(point, residuals, differenced))
+        if (
+            !problem.HasJacobian
+            || !problem.TryEvaluate(point, residuals, claimed)
+            || !new DifferencedProblem(problem).TryEvaluate(point, residuals, differenced)
+        )
         {
             throw new ArgumentException("The problem gives no Jacobian at this point.", nameof(problem));
         }
 
-        return Enumerable.Range(0, point.Length)
+        return Enumerable
+            .Range(0, point.Length)
             .Select(j => Mismatch(claimed.AsSpan(j * rows, rows), differenced.AsSpan(j * rows, rows)))
             .Aggregate(0.0, Math.Max);
     }

@@ -16,17 +16,18 @@ public static class LeastSquares
     public static IObjective AsObjective(this ILeastSquaresProblem problem) => new SumOfSquares(problem);
 
     /// <summary>The problem itself if it has a Jacobian, else one that takes central differences.</summary>
-    internal static ILeastSquaresProblem WithJacobian(this ILeastSquaresProblem problem) =>
-        problem.HasJacobian ? problem : new DifferencedProblem(problem);
+    internal static ILeastSquaresProblem WithJacobian(this ILeastSquaresProblem problem) => problem.HasJacobian ? problem : new DifferencedProblem(problem);
 
     /// <summary>The objective itself if it has a gradient, else one that takes central differences.</summary>
-    internal static IObjective WithGradient(this IObjective objective) =>
-        objective.HasGradient ? objective : new DifferencedObjective(objective);
+    internal static IObjective WithGradient(this IObjective objective) => objective.HasGradient ? objective : new DifferencedObjective(objective);
 
     /// <summary>The sum of squares, or infinity at a point that is declined or not finite.</summary>
     internal static double Cost(this ILeastSquaresProblem problem, ReadOnlySpan<double> point, Span<double> residuals, Span<double> jacobian)
     {
-        double cost = problem.TryEvaluate(point, residuals, jacobian) && Vectors.AllFinite(jacobian) ? (problem as IOwnCost)?.Cost ?? Vectors.Dot(residuals, residuals) : double.NaN;
+        double cost =
+            problem.TryEvaluate(point, residuals, jacobian) && Vectors.AllFinite(jacobian)
+                ? (problem as IOwnCost)?.Cost ?? Vectors.Dot(residuals, residuals)
+                : double.NaN;
         return double.IsNaN(cost) ? double.PositiveInfinity : cost;
     }
 

@@ -31,11 +31,22 @@ public static class LevenbergMarquardt
     private const double MostDamping = 1e15;
 
     /// <summary>Descends from the start to the nearest minimum. Declined points only shorten the step.</summary>
-    public static SolverResult Minimize(ILeastSquaresProblem problem, ReadOnlySpan<double> start, LevenbergMarquardtOptions? options = null, IProgress<SolverProgress>? progress = null, CancellationToken cancellation = default) =>
-        Minimize(new GaussNewtonModel(problem), start, options ?? new LevenbergMarquardtOptions(), progress, cancellation);
+    public static SolverResult Minimize(
+        ILeastSquaresProblem problem,
+        ReadOnlySpan<double> start,
+        LevenbergMarquardtOptions? options = null,
+        IProgress<SolverProgress>? progress = null,
+        CancellationToken cancellation = default
+    ) => Minimize(new GaussNewtonModel(problem), start, options ?? new LevenbergMarquardtOptions(), progress, cancellation);
 
     /// <summary>The same, in a workspace that serves many descents.</summary>
-    internal static SolverResult Minimize(GaussNewtonModel model, ReadOnlySpan<double> start, LevenbergMarquardtOptions options, IProgress<SolverProgress>? progress, CancellationToken cancellation)
+    internal static SolverResult Minimize(
+        GaussNewtonModel model,
+        ReadOnlySpan<double> start,
+        LevenbergMarquardtOptions options,
+        IProgress<SolverProgress>? progress,
+        CancellationToken cancellation
+    )
     {
         var log = new SolverLog("Levenberg-Marquardt", options.MaxIterations, progress) { Evaluations = 1 };
         model.SharedScale = options.SharedScale;
@@ -51,14 +62,20 @@ public static class LevenbergMarquardt
         for (long iteration = 0; ; iteration++)
         {
             log.Record(iteration, model.Cost, model.Point);
-            string? reason = model.Cost <= options.TargetValue ? "The model fits the data to the accuracy of the computation."
+            string? reason =
+                model.Cost <= options.TargetValue ? "The model fits the data to the accuracy of the computation."
                 : promise <= (options.Tolerance * model.Size) + (options.ResidualError * options.ResidualError) ? "No step can lower the misfit further."
                 : idleSteps > 5 || damping > MostDamping ? "The misfit no longer falls."
                 : null;
             if (reason is not null)
             {
                 return damping > MostDamping && model.LastTrialDeclined
-                    ? log.Finish([.. model.Point], model.Cost, SolverStatus.NotConverged, "The descent is stuck beside points where the problem cannot be evaluated.")
+                    ? log.Finish(
+                        [.. model.Point],
+                        model.Cost,
+                        SolverStatus.NotConverged,
+                        "The descent is stuck beside points where the problem cannot be evaluated."
+                    )
                     : log.Converged([.. model.Point], model.Cost, reason);
             }
 

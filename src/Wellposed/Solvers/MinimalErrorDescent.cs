@@ -21,7 +21,13 @@ public static class MinimalErrorDescent
     /// Steps x ← x - 2 (J - floor) J' / ‖J'‖². The floor is 0, as in the classical method, while that brings progress.
     /// On noisy data it does not, and the floor is then raised towards the best value until the two meet.
     /// </summary>
-    public static SolverResult Minimize(IObjective objective, ReadOnlySpan<double> start, MinimalErrorOptions? options = null, IProgress<SolverProgress>? progress = null, CancellationToken cancellation = default)
+    public static SolverResult Minimize(
+        IObjective objective,
+        ReadOnlySpan<double> start,
+        MinimalErrorOptions? options = null,
+        IProgress<SolverProgress>? progress = null,
+        CancellationToken cancellation = default
+    )
     {
         options ??= new MinimalErrorOptions();
         objective = objective.WithGradient();

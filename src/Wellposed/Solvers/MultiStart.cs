@@ -43,7 +43,12 @@ public static class MultiStart
     /// <param name="options">The settings.</param>
     /// <param name="progress">Told of each finished start, one call at a time.</param>
     /// <param name="cancellation">Ends the search with the best answer so far.</param>
-    public static MultiStartResult Minimize(Func<ILeastSquaresProblem> createProblem, MultiStartOptions? options = null, IProgress<SolverProgress>? progress = null, CancellationToken cancellation = default)
+    public static MultiStartResult Minimize(
+        Func<ILeastSquaresProblem> createProblem,
+        MultiStartOptions? options = null,
+        IProgress<SolverProgress>? progress = null,
+        CancellationToken cancellation = default
+    )
     {
         options ??= new MultiStartOptions();
         return new MultiStartSearch(options, progress).Run(
@@ -53,6 +58,7 @@ public static class MultiStart
                 var model = new GaussNewtonModel(problem);
                 return (problem.AsObjective(), (start, stop) => LevenbergMarquardt.Minimize(model, start, options.Descent, null, stop));
             },
-            cancellation);
+            cancellation
+        );
     }
 }

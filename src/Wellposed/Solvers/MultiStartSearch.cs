@@ -66,30 +66,41 @@ internal sealed class MultiStartSearch(MultiStartOptions options, IProgress<Solv
     // A result travels as its numbers, then its history's, then its reason.
     private void RunElsewhere(Func<(IObjective Objective, Descent Descend)> createWorker, CancellationToken cancellation)
     {
-        new TaskBatch("starts", options.MaxStarts, index => Descend(index, createWorker(), cancellation) is { Status: not SolverStatus.Interrupted } result ? Save(result) : null, (index, text) => Collect(index, Load(text)))
-            .Run(Runner, options.Threads, cancellation);
+        new TaskBatch(
+            "starts",
+            options.MaxStarts,
+            index => Descend(index, createWorker(), cancellation) is { Status: not SolverStatus.Interrupted } result ? Save(result) : null,
+            (index, text) => Collect(index, Load(text))
+        ).Run(Runner, options.Threads, cancellation);
         if (_values.Count + _waiting.Count == 0)
         {
             throw new OperationCanceledException();
         }
 
-        static string Save(SolverResult result) => string.Join('\n', [
-            result.StopReason,
-            TaskPlan.Pack([result.Value, (int)result.Status, result.Iterations, result.Evaluations, .. result.Estimate]),
-            .. result.History.Select(entry => TaskPlan.Pack([entry.Iteration, entry.Value, .. entry.Estimate]))]);
+        static string Save(SolverResult result) =>
+            string.Join(
+                '\n',
+                [
+                    result.StopReason,
+                    TaskPlan.Pack([result.Value, (int)result.Status, result.Iterations, result.Evaluations, .. result.Estimate]),
+                    .. result.History.Select(entry => TaskPlan.Pack([entry.Iteration, entry.Value, .. entry.Estimate])),
+                ]
+            );
 
-        static SolverResult Load(string text) => text.Split('\n') is [var reason, var head, .. var history] && TaskPlan.Unpack(head) is [var value, var status, var iterations, var evaluations, .. var estimate]
-            ? new SolverResult
-            {
-                Estimate = estimate,
-                Value = value,
-                Status = (SolverStatus)status,
-                StopReason = reason,
-                Iterations = (long)iterations,
-                Evaluations = (long)evaluations,
-                History = [.. history.Select(TaskPlan.Unpack).Select(entry => new HistoryEntry((long)entry[0], entry[1], entry[2..]))],
-            }
-            : throw new FormatException("A start's result is damaged.");
+        static SolverResult Load(string text) =>
+            text.Split('\n') is [var reason, var head, .. var history]
+            && TaskPlan.Unpack(head) is [var value, var status, var iterations, var evaluations, .. var estimate]
+                ? new SolverResult
+                {
+                    Estimate = estimate,
+                    Value = value,
+                    Status = (SolverStatus)status,
+                    StopReason = reason,
+                    Iterations = (long)iterations,
+                    Evaluations = (long)evaluations,
+                    History = [.. history.Select(TaskPlan.Unpack).Select(entry => new HistoryEntry((long)entry[0], entry[1], entry[2..]))],
+                }
+                : throw new FormatException("A start's result is damaged.");
     }
 
     private double[] Centre(Box box) =>
@@ -112,7 +123,11 @@ internal sealed class MultiStartSearch(MultiStartOptions options, IProgress<Solv
         double bestValue = double.PositiveInfinity;
         int wanted = index % 2 == 0 ? CandidatesPerStart : 1;
         int tried = 0;
-        for (; tried == 0 || ((tried < wanted || !double.IsFinite(bestValue)) && tried < MostCandidatesPerStart && !cancellation.IsCancellationRequested); tried++)
+        for (
+            ;
+            tried == 0 || ((tried < wanted || !double.IsFinite(bestValue)) && tried < MostCandidatesPerStart && !cancellation.IsCancellationRequested);
+            tried++
+        )
         {
             long number = index + (tried * 100_003L);
             points.Fill(number, byMagnitude: ((index / 2) + tried) % 2 == 1, candidate);
@@ -173,8 +188,7 @@ internal sealed class MultiStartSearch(MultiStartOptions options, IProgress<Solv
             || (_values.Count >= 4 * options.Agreement && alone <= 0.1 * _values.Count);
     }
 
-    private bool Agree(double a, double b) =>
-        Math.Abs(a - b) <= (SameWithin ?? (1e-4 * Math.Min(Math.Abs(a), Math.Abs(b))) + options.Descent.TargetValue);
+    private bool Agree(double a, double b) => Math.Abs(a - b) <= (SameWithin ?? (1e-4 * Math.Min(Math.Abs(a), Math.Abs(b))) + options.Descent.TargetValue);
 
     private MultiStartResult Conclude(bool interrupted)
     {
@@ -193,10 +207,12 @@ internal sealed class MultiStartSearch(MultiStartOptions options, IProgress<Solv
             Estimate = best.Estimate,
             Value = best.Value,
             Status = interrupted ? SolverStatus.Interrupted : best.Status,
-            StopReason = interrupted ? $"The search was interrupted; so far, {tally}"
+            StopReason =
+                interrupted ? $"The search was interrupted; so far, {tally}"
                 : failed ? $"The problem could not be evaluated at any of {Wording.Count(_evaluations, "point")} tried."
                 : _values.Count == 1 ? best.StopReason
-                : best.Status == SolverStatus.Converged ? tally : $"{tally} {best.StopReason}",
+                : best.Status == SolverStatus.Converged ? tally
+                : $"{tally} {best.StopReason}",
             Iterations = _iterations,
             Evaluations = _evaluations,
             History = best.History,

@@ -33,7 +33,10 @@ internal sealed class NewtonDirection
         // or one step would leap past the point where the misfit reaches the noise.
         double damping = (options.Modified ? 8 : 1) * _scale;
         Alpha = options.Alpha ?? (Method == NewtonMethod.LevenbergMarquardt ? Math.Max(0.003 * damping, noiseShare * _scale) : 1.5e-4 * _scale);
-        _shift = Method == NewtonMethod.LevenbergMarquardt ? Alpha : options.AlphaBar ?? (Inverts || Method == NewtonMethod.MinimalError ? Math.Max(0.02 * damping, 3 * Math.Sqrt(noiseShare) * _scale) : Alpha);
+        _shift =
+            Method == NewtonMethod.LevenbergMarquardt
+                ? Alpha
+                : options.AlphaBar ?? (Inverts || Method == NewtonMethod.MinimalError ? Math.Max(0.02 * damping, 3 * Math.Sqrt(noiseShare) * _scale) : Alpha);
         MoveTo(first);
     }
 
@@ -52,8 +55,11 @@ internal sealed class NewtonDirection
 
     public void MoveTo(ILinearOperator derivative)
     {
-        _derivative = Method != NewtonMethod.BandedNewton ? derivative
-            : (derivative as IBandable)?.Banded(_options.BandShare) ?? throw new ProblemException("method.name", "Banded Newton needs a derivative that can be cut to a band, as on a regular grid.");
+        _derivative =
+            Method != NewtonMethod.BandedNewton
+                ? derivative
+                : (derivative as IBandable)?.Banded(_options.BandShare)
+                    ?? throw new ProblemException("method.name", "Banded Newton needs a derivative that can be cut to a band, as on a regular grid.");
         if (IsComponentwise)
         {
             FindDiagonal();
@@ -101,7 +107,8 @@ internal sealed class NewtonDirection
             double image = Vectors.Dot(direction, direction);
 
             // Minimal residual stalls where B turns S through a right angle, unless the cosine is kept from 0.
-            double length = Method == NewtonMethod.MinimalError ? mixed / own
+            double length =
+                Method == NewtonMethod.MinimalError ? mixed / own
                 : Method == NewtonMethod.SteepestDescent ? own / mixed
                 : Math.Max(mixed, _options.Safeguard ? 0.2 * Math.Sqrt(own * image) : mixed) / image;
             _work.CopyTo(direction, 0);

@@ -27,14 +27,25 @@ public sealed class NewtonTypeMethods
         _gamma = options.Gamma ?? 1;
         start.CopyTo(_now.Point, 0);
         equation.Apply(start, _now.Residual);
-        _formula = new NewtonDirection(equation.Derivative(start), options, Math.Min(1, options.TargetResidual / Math.Max(double.Epsilon, Vectors.Distance(_now.Residual, data))));
+        _formula = new NewtonDirection(
+            equation.Derivative(start),
+            options,
+            Math.Min(1, options.TargetResidual / Math.Max(double.Epsilon, Vectors.Distance(_now.Residual, data)))
+        );
         Evaluate(_now);
         Array.Fill(_merits, _now.Merit);
     }
 
     /// <summary>Solves from <paramref name="start"/>, which is also the u⁰ that α draws towards. The result's value is ‖A(u) - f‖.</summary>
     /// <exception cref="ProblemException">The method does not suit the equation's shape.</exception>
-    public static SolverResult Solve(INonlinearOperator equation, ReadOnlySpan<double> data, ReadOnlySpan<double> start, NewtonOptions? options = null, IProgress<SolverProgress>? progress = null, CancellationToken cancellation = default)
+    public static SolverResult Solve(
+        INonlinearOperator equation,
+        ReadOnlySpan<double> data,
+        ReadOnlySpan<double> start,
+        NewtonOptions? options = null,
+        IProgress<SolverProgress>? progress = null,
+        CancellationToken cancellation = default
+    )
     {
         options ??= new NewtonOptions();
         ArgumentOutOfRangeException.ThrowIfNotEqual(data.Length, equation.Rows);
@@ -43,10 +54,16 @@ public sealed class NewtonTypeMethods
         ArgumentOutOfRangeException.ThrowIfNotEqual(start.Length % options.Layers, 0);
         if (options.Method < NewtonMethod.LevenbergMarquardt && equation.Rows != equation.Columns)
         {
-            throw new ProblemException("method.name", $"This method needs as many data as unknowns, and there are {equation.Rows} for {equation.Columns}. Use a Levenberg-Marquardt form.");
+            throw new ProblemException(
+                "method.name",
+                $"This method needs as many data as unknowns, and there are {equation.Rows} for {equation.Columns}. Use a Levenberg-Marquardt form."
+            );
         }
 
-        return new NewtonTypeMethods(equation, data.ToArray(), options.Bounds?.Project(start) ?? start.ToArray(), options).Run(new SolverLog("Newton-type steps", options.MaxIterations, progress), cancellation);
+        return new NewtonTypeMethods(equation, data.ToArray(), options.Bounds?.Project(start) ?? start.ToArray(), options).Run(
+            new SolverLog("Newton-type steps", options.MaxIterations, progress),
+            cancellation
+        );
     }
 
     private SolverResult Run(SolverLog log, CancellationToken cancellation)
@@ -58,7 +75,12 @@ public sealed class NewtonTypeMethods
             bool last = iteration >= _options.MaxIterations;
             if (!(_now.Merit <= (last ? 1 : 30) * first))
             {
-                return log.Finish(_now.Point, _now.Misfit, SolverStatus.Failed, $"The method diverged: its residual grew in {Wording.Count(iteration, "step")}. Raise ᾱ, lower γ or turn the safeguard on.");
+                return log.Finish(
+                    _now.Point,
+                    _now.Misfit,
+                    SolverStatus.Failed,
+                    $"The method diverged: its residual grew in {Wording.Count(iteration, "step")}. Raise ᾱ, lower γ or turn the safeguard on."
+                );
             }
 
             if (ReasonToStop(iteration, first) is { } reason)
@@ -79,7 +101,12 @@ public sealed class NewtonTypeMethods
 
             if (!TryStep(log, cancellation) && !cancellation.IsCancellationRequested)
             {
-                return log.Finish(_now.Point, _now.Misfit, iteration == 0 ? SolverStatus.Failed : SolverStatus.NotConverged, "No step of this method lowers the residual; it may not suit the equation.");
+                return log.Finish(
+                    _now.Point,
+                    _now.Misfit,
+                    iteration == 0 ? SolverStatus.Failed : SolverStatus.NotConverged,
+                    "No step of this method lowers the residual; it may not suit the equation."
+                );
             }
         }
 
@@ -90,7 +117,11 @@ public sealed class NewtonTypeMethods
         _options.StopWhen is { } rule ? (rule(_now.Point) ? "The given stopping rule was met." : null)
         : _now.Misfit <= _options.TargetResidual ? "The misfit reached the noise."
         : _now.Merit <= _options.Tolerance * first ? $"The residual fell to {Wording.Percent(_options.Tolerance)} of its first value."
-        : _formula.IsLeastSquares && iteration >= Remembered && _now.Merit < 0.9 * first && _merits.Max() - _now.Merit <= _options.Tolerance * Math.Max(0.3 * first, 10 * _now.Merit) ? "The misfit no longer falls."
+        : _formula.IsLeastSquares
+        && iteration >= Remembered
+        && _now.Merit < 0.9 * first
+        && _merits.Max() - _now.Merit <= _options.Tolerance * Math.Max(0.3 * first, 10 * _now.Merit)
+            ? "The misfit no longer falls."
         : null;
 
     private bool TryStep(SolverLog log, CancellationToken cancellation)

@@ -38,18 +38,33 @@ public sealed record SimplexOptions
 public static class SimplexProcessor
 {
     /// <summary>Descends from the start to the nearest minimum.</summary>
-    public static SolverResult Minimize(IObjective objective, ReadOnlySpan<double> start, SimplexOptions? options = null, IProgress<SolverProgress>? progress = null, CancellationToken cancellation = default) =>
-        Minimize([objective], start, options, progress, cancellation);
+    public static SolverResult Minimize(
+        IObjective objective,
+        ReadOnlySpan<double> start,
+        SimplexOptions? options = null,
+        IProgress<SolverProgress>? progress = null,
+        CancellationToken cancellation = default
+    ) => Minimize([objective], start, options, progress, cancellation);
 
     /// <summary>The same on a thread for each copy of the objective. The answer does not depend on their number.</summary>
-    public static SolverResult Minimize(IReadOnlyList<IObjective> copies, ReadOnlySpan<double> start, SimplexOptions? options = null, IProgress<SolverProgress>? progress = null, CancellationToken cancellation = default)
+    public static SolverResult Minimize(
+        IReadOnlyList<IObjective> copies,
+        ReadOnlySpan<double> start,
+        SimplexOptions? options = null,
+        IProgress<SolverProgress>? progress = null,
+        CancellationToken cancellation = default
+    )
     {
         options ??= new SimplexOptions();
         Box box = copies[0].Bounds;
         (double[] centre, double[][] pattern) = (box.Project(start), Vertices(options.Pattern, box.Count));
         double[] steps = [.. options.Steps ?? centre.Select((value, j) => 0.1 * (double.IsFinite(box.Width(j)) ? box.Width(j) : box.TypicalSize(j, value)))];
         ArgumentOutOfRangeException.ThrowIfNotEqual(steps.Length, box.Count, nameof(options));
-        (double[][] trials, double[] values, var workers) = (Array.ConvertAll(pattern, _ => new double[box.Count]), new double[pattern.Length], new Workers(copies.Count));
+        (double[][] trials, double[] values, var workers) = (
+            Array.ConvertAll(pattern, _ => new double[box.Count]),
+            new double[pattern.Length],
+            new Workers(copies.Count)
+        );
         var log = new SolverLog(options.Pattern == SimplexPattern.Simplex ? "simplex" : "orthoplex", options.MaxIterations, progress) { Evaluations = 1 };
         (double best, double share, Action<int> tryShare) = (copies[0].Evaluate(centre, []), 1, TryShare);
         for (long iteration = 0; double.IsFinite(best); iteration++)
@@ -57,7 +72,11 @@ public static class SimplexProcessor
             log.Record(iteration, best, centre);
             if (share < options.Tolerance || best <= options.TargetValue)
             {
-                return log.Converged(centre, best, best <= options.TargetValue ? "The target value was reached." : "No vertex is better than the centre, down to the least step.");
+                return log.Converged(
+                    centre,
+                    best,
+                    best <= options.TargetValue ? "The target value was reached." : "No vertex is better than the centre, down to the least step."
+                );
             }
 
             if (cancellation.IsCancellationRequested || iteration == options.MaxIterations)
@@ -105,7 +124,20 @@ public static class SimplexProcessor
     internal static double[][] Vertices(SimplexPattern pattern, int n)
     {
         (double own, double common) = (Math.Sqrt(1 + (1.0 / n)), (Math.Sqrt(n + 1) + 1) / Math.Pow(n, 1.5));
-        return [.. Enumerable.Range(0, pattern == SimplexPattern.Simplex ? n + 1 : 2 * n).Select(k => Enumerable.Range(0, n).Select(j =>
-            pattern == SimplexPattern.Orthoplex ? (j != k / 2 ? 0 : 1 - (2 * (k % 2))) : k == n ? 1 / Math.Sqrt(n) : (j == k ? own : 0) - common).ToArray())];
+        return
+        [
+            .. Enumerable
+                .Range(0, pattern == SimplexPattern.Simplex ? n + 1 : 2 * n)
+                .Select(k =>
+                    Enumerable
+                        .Range(0, n)
+                        .Select(j =>
+                            pattern == SimplexPattern.Orthoplex ? (j != k / 2 ? 0 : 1 - (2 * (k % 2)))
+                            : k == n ? 1 / Math.Sqrt(n)
+                            : (j == k ? own : 0) - common
+                        )
+                        .ToArray()
+                ),
+        ];
     }
 }

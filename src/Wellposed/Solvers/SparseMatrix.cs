@@ -13,7 +13,11 @@ public sealed class SparseMatrix : ILinearOperator
         (Rows, Columns, _starts, _columns, _values) = (rows, columns, new int[rows + 2], new int[entries.Count], new double[entries.Count]);
         foreach ((int row, int column, _) in entries)
         {
-            _starts[(uint)row < rows && (uint)column < columns ? row + 2 : throw new ArgumentOutOfRangeException(nameof(entries), $"({row}, {column}) lies outside the matrix.")]++;
+            _starts[
+                (uint)row < rows && (uint)column < columns
+                    ? row + 2
+                    : throw new ArgumentOutOfRangeException(nameof(entries), $"({row}, {column}) lies outside the matrix.")
+            ]++;
         }
 
         for (int i = 2; i < _starts.Length; i++)

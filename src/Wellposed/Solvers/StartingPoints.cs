@@ -31,7 +31,8 @@ internal sealed class StartingPoints
         {
             double share = (_shifts[i] + (number * _strides[i])) % 1;
             (double lower, double upper) = (_box.Lower[i], _box.Upper[i]);
-            double value = Quantiles?[i] is { } quantile ? quantile(share)
+            double value =
+                Quantiles?[i] is { } quantile ? quantile(share)
                 : !double.IsFinite(upper - lower) ? Around(_centre[i], share)
                 : byMagnitude && lower >= 0 && upper > 0 ? upper * Math.Pow(lower > 0 ? lower / upper : 1e-5, share)
                 : lower + (share * (upper - lower));

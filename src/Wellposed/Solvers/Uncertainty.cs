@@ -10,7 +10,15 @@ public sealed class Uncertainty
 
     private readonly double[] _correlations;
 
-    internal Uncertainty(ReadOnlySpan<double> jacobian, int rows, int count, double sumOfSquares, bool noiseIsKnown, double rankTolerance = RankTolerance, int? dataCount = null)
+    internal Uncertainty(
+        ReadOnlySpan<double> jacobian,
+        int rows,
+        int count,
+        double sumOfSquares,
+        bool noiseIsKnown,
+        double rankTolerance = RankTolerance,
+        int? dataCount = null
+    )
     {
         // Zero rows below a short Jacobian make the SVD give its whole null space.
         int height = Math.Max(rows, count);
@@ -38,11 +46,17 @@ public sealed class Uncertainty
         }
 
         DegreesOfFreedom = Math.Max(0, (dataCount ?? rows) - rank);
-        double deviation = noiseIsKnown ? 1 : DegreesOfFreedom > 0 ? Math.Sqrt(sumOfSquares / DegreesOfFreedom) : double.NaN;
+        double deviation =
+            noiseIsKnown ? 1
+            : DegreesOfFreedom > 0 ? Math.Sqrt(sumOfSquares / DegreesOfFreedom)
+            : double.NaN;
         double[] spread = [.. freedom.Select((free, j) => free > 1e-8 ? double.NaN : Math.Sqrt(covariance[(j * count) + j]))];
         StandardErrors = [.. spread.Select((value, j) => double.IsNaN(value) ? double.PositiveInfinity : deviation * value / norms[j])];
         _correlations = [.. covariance.Select((value, at) => Math.Clamp(value / spread[at / count] / spread[at % count], -1, 1))];
-        Quantile = noiseIsKnown ? Distributions.NormalQuantile(0.975) : DegreesOfFreedom > 0 ? Distributions.StudentQuantile(0.975, DegreesOfFreedom) : double.NaN;
+        Quantile =
+            noiseIsKnown ? Distributions.NormalQuantile(0.975)
+            : DegreesOfFreedom > 0 ? Distributions.StudentQuantile(0.975, DegreesOfFreedom)
+            : double.NaN;
     }
 
     /// <summary>

@@ -26,7 +26,12 @@ public static class VeryFastAnnealing
 {
     /// <summary>Cools as T = Tmax exp(-d j^(1/m)) for m unknowns, and returns the best point seen.</summary>
     /// <exception cref="ProblemException">A bound is infinite, or the temperatures do not fall.</exception>
-    public static SolverResult Minimize(IObjective objective, AnnealingOptions? options = null, IProgress<SolverProgress>? progress = null, CancellationToken cancellation = default)
+    public static SolverResult Minimize(
+        IObjective objective,
+        AnnealingOptions? options = null,
+        IProgress<SolverProgress>? progress = null,
+        CancellationToken cancellation = default
+    )
     {
         options ??= new AnnealingOptions();
         Box box = objective.Bounds;
@@ -107,7 +112,8 @@ public static class VeryFastAnnealing
         {
             throw new ProblemException(
                 "method.min_temperature",
-                $"The temperature must fall and stay above 0, but it runs from {Wording.Show(options.MaxTemperature)} to {Wording.Show(options.MinTemperature)}.");
+                $"The temperature must fall and stay above 0, but it runs from {Wording.Show(options.MaxTemperature)} to {Wording.Show(options.MinTemperature)}."
+            );
         }
     }
 }

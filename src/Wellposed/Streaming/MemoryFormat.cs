@@ -53,9 +53,21 @@ internal static class MemoryFormat
             var memory = new StartMemory(root.GetProperty("geometry").GetString() ?? "");
             foreach ((string name, List<Start> store) in Stores(memory))
             {
-                store.AddRange(root.GetProperty(name).EnumerateArray().Select(start => start.EnumerateArray().Select(number => number.GetDouble()).ToArray() is [var count, var misfit, var age, .. var point] && Vectors.AllFinite(point)
-                    ? new Start(point) { Count = count, Misfit = misfit, Age = (int)age }
-                    : throw new FormatException()));
+                store.AddRange(
+                    root.GetProperty(name)
+                        .EnumerateArray()
+                        .Select(start =>
+                            start.EnumerateArray().Select(number => number.GetDouble()).ToArray() is [var count, var misfit, var age, .. var point]
+                            && Vectors.AllFinite(point)
+                                ? new Start(point)
+                                {
+                                    Count = count,
+                                    Misfit = misfit,
+                                    Age = (int)age,
+                                }
+                                : throw new FormatException()
+                        )
+                );
             }
 
             return root.GetProperty("checksum").GetString() == Checksum(memory) ? memory : throw new FormatException();
@@ -70,5 +82,8 @@ internal static class MemoryFormat
 
     private static double[] Numbers(Start start) => [start.Count, start.Misfit, start.Age, .. start.Point];
 
-    private static string Checksum(StartMemory memory) => Digest.Of(MemoryMarshal.AsBytes<double>([.. Stores(memory).SelectMany(store => store.Item2.SelectMany(Numbers).Append(store.Item2.Count))])).ToString("x16", CultureInfo.InvariantCulture);
+    private static string Checksum(StartMemory memory) =>
+        Digest
+            .Of(MemoryMarshal.AsBytes<double>([.. Stores(memory).SelectMany(store => store.Item2.SelectMany(Numbers).Append(store.Item2.Count))]))
+            .ToString("x16", CultureInfo.InvariantCulture);
 }

@@ -11,7 +11,8 @@ internal static class Sketches
     public static float Likeness(float[] a, float[] b)
     {
         (Vector<float> even, Vector<float> odd, int i, int lanes, int length) = (default, default, 0, Vector<float>.Count, Math.Min(a.Length, b.Length));
-        ref float x = ref MemoryMarshal.GetArrayDataReference(a), y = ref MemoryMarshal.GetArrayDataReference(b);
+        ref float x = ref MemoryMarshal.GetArrayDataReference(a),
+            y = ref MemoryMarshal.GetArrayDataReference(b);
         for (; i <= length - (2 * lanes); i += 2 * lanes)
         {
             even += Vector.LoadUnsafe(ref x, (nuint)i) * Vector.LoadUnsafe(ref y, (nuint)i);

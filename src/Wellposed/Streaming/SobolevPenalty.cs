@@ -26,7 +26,14 @@ public sealed class SobolevPenalty
         (_count, _floors, _factor) = (splines.Count, [slopeFloor, curvatureFloor], new double[splines.Count * splines.Count]);
         Places = [.. Enumerable.Range(0, PointsPerSpline * _count).Select(i => splines.From + (length * (i + 0.5) / (PointsPerSpline * _count)))];
         _firsts = [.. Places.Select(x => Math.Min(_count - 4, Array.FindIndex(splines.At(x), value => value != 0)))];
-        _derivatives = [.. Enumerable.Range(1, 2).Select(k => Places.Select((x, i) => Array.ConvertAll(splines.At(x, k)[_firsts[i]..(_firsts[i] + 4)], value => value * Math.Pow(length, k))).ToArray())];
+        _derivatives =
+        [
+            .. Enumerable
+                .Range(1, 2)
+                .Select(k =>
+                    Places.Select((x, i) => Array.ConvertAll(splines.At(x, k)[_firsts[i]..(_firsts[i] + 4)], value => value * Math.Pow(length, k))).ToArray()
+                ),
+        ];
     }
 
     /// <summary>Where the weights are wanted.</summary>
@@ -54,7 +61,11 @@ public sealed class SobolevPenalty
             {
                 for (int j = 0; j < 4; j++)
                 {
-                    Vectors.AddScaled(_factor.AsSpan(((_firsts[i] + j) * _count) + _firsts[i], j + 1), strength * weights[i] * _derivatives[k][i][j] / squares, _derivatives[k][i].AsSpan(0, j + 1));
+                    Vectors.AddScaled(
+                        _factor.AsSpan(((_firsts[i] + j) * _count) + _firsts[i], j + 1),
+                        strength * weights[i] * _derivatives[k][i][j] / squares,
+                        _derivatives[k][i].AsSpan(0, j + 1)
+                    );
                 }
             }
         }

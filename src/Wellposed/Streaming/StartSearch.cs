@@ -21,7 +21,12 @@ internal sealed class StartSearch<TProblem>(TProblem problem, double[] steps, St
     /// <summary>For the measurement that is loaded. Also returns the start that led to the answer, if it is one that is kept.</summary>
     public (StreamResult Result, Start? Start) Run(StartMemory memory, List<Start> given, SeededRandom random, CancellationToken cancellation)
     {
-        (List<SolverResult> failed, var best, Start? used, long evaluations) = ([], new StreamResult([], double.PositiveInfinity, false, StartSource.None, 0), null, 0);
+        (List<SolverResult> failed, var best, Start? used, long evaluations) = (
+            [],
+            new StreamResult([], double.PositiveInfinity, false, StartSource.None, 0),
+            null,
+            0
+        );
         foreach ((Start start, StartSource source) in Candidates())
         {
             SolverResult result = Descend(start.Point, cancellation);
@@ -42,7 +47,10 @@ internal sealed class StartSearch<TProblem>(TProblem problem, double[] steps, St
             foreach (SolverResult rival in problem.Rivals(best.Estimate).Select(start => Descend(start, cancellation)))
             {
                 evaluations += rival.Evaluations;
-                (best, improved) = rival.Value < best.Value - 1 && problem.Fits(rival.Estimate) ? (best with { Estimate = rival.Estimate, Value = rival.Value }, true) : (best, improved);
+                (best, improved) =
+                    rival.Value < best.Value - 1 && problem.Fits(rival.Estimate)
+                        ? (best with { Estimate = rival.Estimate, Value = rival.Value }, true)
+                        : (best, improved);
             }
         }
 
@@ -52,9 +60,14 @@ internal sealed class StartSearch<TProblem>(TProblem problem, double[] steps, St
         {
             float[] sketch = problem.Sketch([]);
             (Start Start, double Score)[]? based = sketch is [] ? null : Best([given, memory.Base], options.BaseTries, sketch, ref evaluations);
-            foreach ((List<Start> store, int count, StartSource source) in new[] { (memory.Acquired, 2, StartSource.Acquired), (memory.Past, 1, StartSource.Past) })
+            foreach (
+                (List<Start> store, int count, StartSource source) in new[] { (memory.Acquired, 2, StartSource.Acquired), (memory.Past, 1, StartSource.Past) }
+            )
             {
-                foreach ((Start start, _) in Best([store], count, sketch, ref evaluations).Where(pair => based is not [var first, ..] || pair.Score > first.Score - Slack))
+                foreach (
+                    (Start start, _) in Best([store], count, sketch, ref evaluations)
+                        .Where(pair => based is not [var first, ..] || pair.Score > first.Score - Slack)
+                )
                 {
                     yield return (start, source);
                 }
@@ -65,7 +78,15 @@ internal sealed class StartSearch<TProblem>(TProblem problem, double[] steps, St
                 yield return (start, StartSource.Base);
             }
 
-            double[][] parents = [.. failed.Where(result => double.IsFinite(result.Value)).OrderBy(result => result.Value).DistinctBy(result => Math.Round(100 * Math.Log(result.Value))).Take(3).Select(result => result.Estimate)];
+            double[][] parents =
+            [
+                .. failed
+                    .Where(result => double.IsFinite(result.Value))
+                    .OrderBy(result => result.Value)
+                    .DistinctBy(result => Math.Round(100 * Math.Log(result.Value)))
+                    .Take(3)
+                    .Select(result => result.Estimate),
+            ];
             foreach (double[] other in parents.Skip(1))
             {
                 yield return (new Start(Mean(parents[0], other)), StartSource.Crossover);
@@ -74,7 +95,10 @@ internal sealed class StartSearch<TProblem>(TProblem problem, double[] steps, St
             for (int k = 0; k < Mutations && best.Estimate is [_, ..]; k++)
             {
                 (double phase, double frequency, bool wave) = (random.Uniform(0, Math.Tau), random.Uniform(1, 4) * Math.Tau / steps.Length, k % 2 == 0);
-                yield return (new Start([.. best.Estimate.Select((value, j) => value + (2 * steps[j] * (wave ? Math.Sin(phase + (frequency * j)) : random.Normal())))]), StartSource.Mutation);
+                yield return (
+                    new Start([.. best.Estimate.Select((value, j) => value + (2 * steps[j] * (wave ? Math.Sin(phase + (frequency * j)) : random.Normal())))]),
+                    StartSource.Mutation
+                );
             }
         }
     }
@@ -96,9 +120,28 @@ internal sealed class StartSearch<TProblem>(TProblem problem, double[] steps, St
         return second with { Evaluations = first.Evaluations + second.Evaluations };
     }
 
-    private SolverResult Minimize(double[] start, double tolerance, CancellationToken cancellation) => options.Pattern is { } pattern
-        ? SimplexProcessor.Minimize(_objective, start, new SimplexOptions { Pattern = pattern, Steps = steps, Tolerance = Math.Sqrt(tolerance), MaxIterations = options.MaxIterations ?? 3000 }, null, cancellation)
-        : LevenbergMarquardt.Minimize(_model, start, new LevenbergMarquardtOptions { Tolerance = tolerance, MaxIterations = options.MaxIterations ?? 60 }, null, cancellation);
+    private SolverResult Minimize(double[] start, double tolerance, CancellationToken cancellation) =>
+        options.Pattern is { } pattern
+            ? SimplexProcessor.Minimize(
+                _objective,
+                start,
+                new SimplexOptions
+                {
+                    Pattern = pattern,
+                    Steps = steps,
+                    Tolerance = Math.Sqrt(tolerance),
+                    MaxIterations = options.MaxIterations ?? 3000,
+                },
+                null,
+                cancellation
+            )
+            : LevenbergMarquardt.Minimize(
+                _model,
+                start,
+                new LevenbergMarquardtOptions { Tolerance = tolerance, MaxIterations = options.MaxIterations ?? 60 },
+                null,
+                cancellation
+            );
 
     private (Start Start, double Score)[] Best(List<Start>[] stores, int count, float[] sketch, ref long evaluations)
     {

@@ -27,7 +27,12 @@ public sealed class StreamSolver<TProblem>
     /// <exception cref="ProblemException">The memory belongs to another geometry.</exception>
     public StreamSolver(StreamModel<TProblem> model, StartMemory? memory = null, StreamOptions? options = null)
     {
-        (_model, _options, Memory, _given) = (model, options ?? new StreamOptions(), memory ?? new StartMemory(model.Geometry), [.. model.BaseStarts.Select(point => new Start(point))]);
+        (_model, _options, Memory, _given) = (
+            model,
+            options ?? new StreamOptions(),
+            memory ?? new StartMemory(model.Geometry),
+            [.. model.BaseStarts.Select(point => new Start(point))]
+        );
         RequireSuited(Memory, model);
         Start[][] shares = [.. _given.Concat(Memory.Base).Concat(Memory.Acquired).Concat(Memory.Past).Chunk(256)];
         Workers.For(shares.Length, _options.Threads, i => Use(search => Array.ForEach(shares[i], start => start.Sketch = search.Problem.Sketch(start.Point))));
@@ -37,7 +42,8 @@ public sealed class StreamSolver<TProblem>
     public StartMemory Memory { get; }
 
     /// <summary>Solves the next measurements, in parallel. After a cancellation it returns the leading ones that are finished.</summary>
-    public IReadOnlyList<StreamResult> Solve(IReadOnlyList<double[]> measurements, CancellationToken cancellation = default) => Solve(measurements, (_, result) => result, cancellation);
+    public IReadOnlyList<StreamResult> Solve(IReadOnlyList<double[]> measurements, CancellationToken cancellation = default) =>
+        Solve(measurements, (_, result) => result, cancellation);
 
     /// <summary>The same, with each result passed through <paramref name="describe"/> while its measurement is still loaded.</summary>
     public IReadOnlyList<T> Solve<T>(IReadOnlyList<double[]> measurements, Func<TProblem, StreamResult, T> describe, CancellationToken cancellation = default)
@@ -46,7 +52,9 @@ public sealed class StreamSolver<TProblem>
         while (answers.Count < measurements.Count && !cancellation.IsCancellationRequested)
         {
             var block = new (T Answer, Start? Used, Start? Found)[Math.Min(measurements.Count - answers.Count, Block - (_sinceSelection % Block))];
-            Workers.For(block.Length, _options.Threads, i => Use(search => block[i] = SolveOne(search, measurements[answers.Count + i], _sinceSelection + i, describe, cancellation)));
+            Workers.For(block.Length, _options.Threads, i =>
+                Use(search => block[i] = SolveOne(search, measurements[answers.Count + i], _sinceSelection + i, describe, cancellation))
+            );
             if (cancellation.IsCancellationRequested)
             {
                 break;
@@ -85,19 +93,36 @@ public sealed class StreamSolver<TProblem>
     {
         if (memory.Geometry != model.Geometry || memory.Acquired.Concat(memory.Past).Concat(memory.Base).Any(start => start.Point.Length != model.Steps.Length))
         {
-            throw new ProblemException("memory.file", $"The memory belongs to another geometry ({memory.Geometry}) than these data ({model.Geometry}). Name another file for them.");
+            throw new ProblemException(
+                "memory.file",
+                $"The memory belongs to another geometry ({memory.Geometry}) than these data ({model.Geometry}). Name another file for them."
+            );
         }
     }
 
-    private (T, Start?, Start?) SolveOne<T>(StartSearch<TProblem> search, double[] measurement, long number, Func<TProblem, StreamResult, T> describe, CancellationToken cancellation)
+    private (T, Start?, Start?) SolveOne<T>(
+        StartSearch<TProblem> search,
+        double[] measurement,
+        long number,
+        Func<TProblem, StreamResult, T> describe,
+        CancellationToken cancellation
+    )
     {
         MeasurementState state = search.Problem.Load(measurement);
-        (StreamResult result, Start? used) = state == MeasurementState.Unusable
-            ? (new StreamResult([], double.NaN, false, StartSource.None, 0), null)
-            : search.Run(Memory, _given, new SeededRandom(_options.Seed, number), cancellation);
-        Start? found = result.Fits && state == MeasurementState.Clean && _options.Learn
-            ? new Start([.. result.Estimate]) { Count = 1, Misfit = result.Value, Sketch = search.Problem.Sketch(result.Estimate), Witness = measurement }
-            : null;
+        (StreamResult result, Start? used) =
+            state == MeasurementState.Unusable
+                ? (new StreamResult([], double.NaN, false, StartSource.None, 0), null)
+                : search.Run(Memory, _given, new SeededRandom(_options.Seed, number), cancellation);
+        Start? found =
+            result.Fits && state == MeasurementState.Clean && _options.Learn
+                ? new Start([.. result.Estimate])
+                {
+                    Count = 1,
+                    Misfit = result.Value,
+                    Sketch = search.Problem.Sketch(result.Estimate),
+                    Witness = measurement,
+                }
+                : null;
         return (describe(search.Problem, result with { Acquired = Memory.Acquired.Count }), used, found);
     }
 
@@ -117,9 +142,10 @@ public sealed class StreamSolver<TProblem>
     }
 
     // 1 is where two starts begin to count as unlike.
-    private double Distance(Start a, Start b) => a.Sketch is []
-        ? a.Point.Index().Max(entry => Math.Abs(entry.Item - b.Point[entry.Index]) / _model.Steps[entry.Index])
-        : Math.Sqrt(Math.Max(0, 1 - Sketches.Likeness(a.Sketch, b.Sketch)) / (1 - SameLikeness));
+    private double Distance(Start a, Start b) =>
+        a.Sketch is []
+            ? a.Point.Index().Max(entry => Math.Abs(entry.Item - b.Point[entry.Index]) / _model.Steps[entry.Index])
+            : Math.Sqrt(Math.Max(0, 1 - Sketches.Likeness(a.Sketch, b.Sketch)) / (1 - SameLikeness));
 
     // Two near, frequent starts become their mean if that solves the last measurement of each.
     private void Merge(StartSearch<TProblem> search)
@@ -134,10 +160,17 @@ public sealed class StreamSolver<TProblem>
             {
                 frequent.Remove(other);
                 Memory.Acquired.Remove(other);
-                Memory.Acquired[Memory.Acquired.IndexOf(one)] = new Start(mean) { Count = one.Count + other.Count, Misfit = Math.Max(one.Misfit, other.Misfit), Age = Math.Max(one.Age, other.Age), Sketch = search.Problem.Sketch(mean) };
+                Memory.Acquired[Memory.Acquired.IndexOf(one)] = new Start(mean)
+                {
+                    Count = one.Count + other.Count,
+                    Misfit = Math.Max(one.Misfit, other.Misfit),
+                    Age = Math.Max(one.Age, other.Age),
+                    Sketch = search.Problem.Sketch(mean),
+                };
             }
 
-            bool Solves(Start start) => search.Problem.Load(start.Witness!) == MeasurementState.Clean && search.Problem.Fits(search.Descend(mean, CancellationToken.None).Estimate);
+            bool Solves(Start start) =>
+                search.Problem.Load(start.Witness!) == MeasurementState.Clean && search.Problem.Fits(search.Descend(mean, CancellationToken.None).Estimate);
         }
     }
 

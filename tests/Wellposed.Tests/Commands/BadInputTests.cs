@@ -42,13 +42,15 @@ public sealed class BadInputTests : IDisposable
     [InlineData("--out", "", "name is empty")]
     [InlineData("--threads", "0", "from 1 to 4096")]
     [InlineData("--thread", "2", "--threads")]
-    public void ABadOptionIsNamed(string option, string value, string cause) => Assert.Contains(cause, Tool.Run("run", Decay.Write(_scratch), option, value).Exits(2).Error);
+    public void ABadOptionIsNamed(string option, string value, string cause) =>
+        Assert.Contains(cause, Tool.Run("run", Decay.Write(_scratch), option, value).Exits(2).Error);
 
     [Theory]
     [InlineData("", "is empty")]
     [InlineData(Decay.Data, "not a problem file")]
     [InlineData("1,4\n2,2\n", "not a problem file")]
-    public void ATableIsNotTakenForAProblem(string text, string cause) => Assert.Contains(cause, Tool.Run("run", _scratch.Write("data.csv", text)).Exits(2).Error);
+    public void ATableIsNotTakenForAProblem(string text, string cause) =>
+        Assert.Contains(cause, Tool.Run("run", _scratch.Write("data.csv", text)).Exits(2).Error);
 
     [Fact]
     public void AnInputIsNeverOverwritten()
@@ -67,7 +69,10 @@ public sealed class BadInputTests : IDisposable
         Dictionary<string, string> before = Contents(folder);
 
         // Every solution reaches infinity before t = 1/8.
-        ToolRun run = Tool.Run("run", Decay.Write(_scratch, Decay.Problem.Replace("-k * x", "(1 + k) * x^2"))).Exits(1) with { Folder = Path.Combine(folder, "failed") };
+        ToolRun run = Tool.Run("run", Decay.Write(_scratch, Decay.Problem.Replace("-k * x", "(1 + k) * x^2"))).Exits(1) with
+        {
+            Folder = Path.Combine(folder, "failed"),
+        };
         Assert.Equal(before, Contents(folder));
         Assert.Equal("not-converged", run.Text("status"));
         Assert.Contains("Check the equations", Assert.Single(run.Warnings));

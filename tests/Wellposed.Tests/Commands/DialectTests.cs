@@ -23,7 +23,14 @@ public sealed partial class DialectTests : IDisposable
     public void TheAnswerDoesNotDependOnHowTheDataWereSaved(string example, string made, string answer, string setting)
     {
         string[][] rows = [.. File.ReadLines(_scratch.RunExample("simulate", example, setting).Succeeds().PathOf(made)).Select(line => line.Split(',', ' '))];
-        rows = made == "field.dat" ? [["x", "y", "z"], .. rows] : rows;
+        rows =
+            made == "field.dat"
+                ?
+                [
+                    ["x", "y", "z"],
+                    .. rows,
+                ]
+                : rows;
         string problem = Made().Replace(File.ReadAllText(_scratch["problem.toml"]), "");
         string expected = Solve(Encoding.UTF8.GetBytes(Join(rows, ",")));
         Assert.All(Dialects(rows, ordered: example is "exercise-1" or "radar"), dialect => Assert.True(expected == Solve(dialect.Bytes), dialect.Name));
@@ -34,7 +41,8 @@ public sealed partial class DialectTests : IDisposable
     [GeneratedRegex(@"(?ms)^\[(truth|grid)\].*?(?=^\[|\z)")]
     private static partial Regex Made();
 
-    private static string Join(IEnumerable<IEnumerable<string>> rows, string delimiter, string end = "\n") => string.Concat(rows.Select(row => string.Join(delimiter, row) + end));
+    private static string Join(IEnumerable<IEnumerable<string>> rows, string delimiter, string end = "\n") =>
+        string.Concat(rows.Select(row => string.Join(delimiter, row) + end));
 
     private static IEnumerable<(string Name, byte[] Bytes)> Dialects(string[][] rows, bool ordered)
     {
@@ -47,7 +55,26 @@ public sealed partial class DialectTests : IDisposable
         yield return ("spaces", Utf8(Join(rows, "   ")));
         yield return ("quotes", Utf8(Join(rows.Select(row => row.Select(cell => $"\"{cell}\"")), ",")));
         yield return ("header's case, empty lines", Utf8(Join([rows[0].Select(cell => $" {cell.ToUpperInvariant()} "), .. rows[1..]], ",", "\n\n")));
-        yield return ("Fortran", Utf8(Join([rows[0], .. rows[1..].Select(row => row.Select((cell, i) => i == 0 ? cell : double.Parse(cell, CultureInfo.InvariantCulture).ToString("E16", CultureInfo.InvariantCulture).Replace('E', 'D')))], " ")));
+        yield return (
+            "Fortran",
+            Utf8(
+                Join(
+                    [
+                        rows[0],
+                        .. rows[1..]
+                            .Select(row =>
+                                row.Select(
+                                    (cell, i) =>
+                                        i == 0
+                                            ? cell
+                                            : double.Parse(cell, CultureInfo.InvariantCulture).ToString("E16", CultureInfo.InvariantCulture).Replace('E', 'D')
+                                )
+                            ),
+                    ],
+                    " "
+                )
+            )
+        );
         yield return ("reversed rows", Utf8(Join([rows[0], .. ordered ? rows[1..] : rows[1..].Reverse()], ",")));
         yield return ("gzip", Packed(stream => new GZipStream(stream, CompressionLevel.Fastest), target => target.Write(Utf8(plain))));
         yield return ("xlsx", Packed(stream => new ZipArchive(stream, ZipArchiveMode.Create), zip => WriteWorkbook(zip, rows)));
@@ -70,9 +97,19 @@ public sealed partial class DialectTests : IDisposable
     private static void WriteWorkbook(ZipArchive zip, string[][] rows)
     {
         const string Schemas = "http://schemas.openxmlformats.org";
-        string cells = string.Concat(rows.Select(row => $"<row>{string.Concat(row.Select(cell => char.IsLetter(cell[0]) ? $"<c t='inlineStr'><is><t>{cell}</t></is></c>" : $"<c><v>{cell}</v></c>"))}</row>"));
-        Add("xl/workbook.xml", $"<workbook xmlns='{Schemas}/spreadsheetml/2006/main' xmlns:r='{Schemas}/officeDocument/2006/relationships'><sheets><sheet name='a' sheetId='1' r:id='s'/></sheets></workbook>");
-        Add("xl/_rels/workbook.xml.rels", $"<Relationships xmlns='{Schemas}/package/2006/relationships'><Relationship Id='s' Type='{Schemas}/officeDocument/2006/relationships/worksheet' Target='worksheets/sheet1.xml'/></Relationships>");
+        string cells = string.Concat(
+            rows.Select(row =>
+                $"<row>{string.Concat(row.Select(cell => char.IsLetter(cell[0]) ? $"<c t='inlineStr'><is><t>{cell}</t></is></c>" : $"<c><v>{cell}</v></c>"))}</row>"
+            )
+        );
+        Add(
+            "xl/workbook.xml",
+            $"<workbook xmlns='{Schemas}/spreadsheetml/2006/main' xmlns:r='{Schemas}/officeDocument/2006/relationships'><sheets><sheet name='a' sheetId='1' r:id='s'/></sheets></workbook>"
+        );
+        Add(
+            "xl/_rels/workbook.xml.rels",
+            $"<Relationships xmlns='{Schemas}/package/2006/relationships'><Relationship Id='s' Type='{Schemas}/officeDocument/2006/relationships/worksheet' Target='worksheets/sheet1.xml'/></Relationships>"
+        );
         Add("xl/worksheets/sheet1.xml", $"<worksheet xmlns='{Schemas}/spreadsheetml/2006/main'><sheetData>{cells}</sheetData></worksheet>");
 
         void Add(string name, string text)

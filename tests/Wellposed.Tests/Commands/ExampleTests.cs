@@ -33,11 +33,16 @@ public sealed class ExampleTests : IDisposable
         Assert.Contains(run.Text("version"), typeof(Job).Assembly.GetName().Version!.ToString());
         Assert.Equal(run.Text("kind"), run.Text("settings.kind"));
         Assert.Contains(name + ".toml", run.Field("inputs").AsObject().Select(input => input.Key));
-        Assert.All(run.Field("inputs").AsObject(), input => Assert.Equal(
-            Convert.ToHexStringLower(System.Security.Cryptography.SHA256.HashData(File.ReadAllBytes(_scratch[input.Key]))), (string?)input.Value!["sha256"]));
+        Assert.All(run.Field("inputs").AsObject(), input =>
+            Assert.Equal(
+                Convert.ToHexStringLower(System.Security.Cryptography.SHA256.HashData(File.ReadAllBytes(_scratch[input.Key]))),
+                (string?)input.Value!["sha256"]
+            )
+        );
         Assert.Equal(
             run.Field("files").AsArray().Select(listed => Path.GetFullPath(run.PathOf((string)listed!))).Append(run.PathOf("result.json")).Order(),
-            Directory.GetFiles(run.Folder!, "*", SearchOption.AllDirectories).Order());
+            Directory.GetFiles(run.Folder!, "*", SearchOption.AllDirectories).Order()
+        );
         Assert.Contains("<svg", File.ReadAllText(run.PathOf("report.html")));
     }
 
@@ -86,7 +91,9 @@ public sealed class ExampleTests : IDisposable
         IEnumerable<string> keys = Kinds.All.SelectMany(kind => kind.Settings).Concat(Setting.Common).Select(setting => setting.Key.Replace("*", "NAME"));
 
         // The keys of a range of times are the same wherever it stands, and are documented once.
-        Assert.All(keys, key => Assert.True(docs.Contains($"`{(key.Contains(".times.") ? key[key.IndexOf("times.", StringComparison.Ordinal)..] : key)}`"), $"docs/ lacks `{key}`."));
+        Assert.All(keys, key =>
+            Assert.True(docs.Contains($"`{(key.Contains(".times.") ? key[key.IndexOf("times.", StringComparison.Ordinal)..] : key)}`"), $"docs/ lacks `{key}`.")
+        );
     }
 
     private string Write(string name)

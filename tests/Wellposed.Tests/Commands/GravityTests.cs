@@ -39,7 +39,14 @@ public sealed class GravityTests : IDisposable
     {
         foreach (string modified in (string[])["false", "true"])
         {
-            ToolRun run = _scratch.RunExample("run", "gravity", $"method.name={method}", $"method.modified={modified}", "grid={ nx = 50, ny = 55, dx = 2 }", "data.noise=1.2%");
+            ToolRun run = _scratch.RunExample(
+                "run",
+                "gravity",
+                $"method.name={method}",
+                $"method.modified={modified}",
+                "grid={ nx = 50, ny = 55, dx = 2 }",
+                "data.noise=1.2%"
+            );
             Assert.InRange(run.Succeeds().Number("true_error"), 0, 0.03);
         }
     }
@@ -47,7 +54,17 @@ public sealed class GravityTests : IDisposable
     [Fact]
     public void Divergence_is_reported_and_not_written_as_an_answer()
     {
-        ToolRun run = _scratch.RunExample("run", "gravity", "method.name=newton", "method.modified=true", "method.safeguard=false", "method.alpha_bar=1e-3", "method.max_iterations=15").Exits(1);
+        ToolRun run = _scratch
+            .RunExample(
+                "run",
+                "gravity",
+                "method.name=newton",
+                "method.modified=true",
+                "method.safeguard=false",
+                "method.alpha_bar=1e-3",
+                "method.max_iterations=15"
+            )
+            .Exits(1);
         Assert.Contains("diverged", run.Text("stop_reason"), StringComparison.Ordinal);
         Assert.False(File.Exists(run.PathOf("interface-1.dat")));
     }
@@ -56,7 +73,15 @@ public sealed class GravityTests : IDisposable
     public void Three_interfaces_with_their_own_fields_match_the_reference_trial()
     {
         _scratch.RunExample("simulate", "three-layers").Succeeds();
-        ToolRun run = _scratch.RunExample("run", "three-layers", ["method.name=componentwise-levenberg-marquardt", "method.max_iterations=20", .. Enumerable.Range(1, 3).Select(layer => $"interface.{layer}.field=problem-simulated/field-{layer}.dat")]);
+        ToolRun run = _scratch.RunExample(
+            "run",
+            "three-layers",
+            [
+                "method.name=componentwise-levenberg-marquardt",
+                "method.max_iterations=20",
+                .. Enumerable.Range(1, 3).Select(layer => $"interface.{layer}.field=problem-simulated/field-{layer}.dat"),
+            ]
+        );
         Assert.All(((double[])[0.0215, 0.0355, 0.0305]).Index(), limit => Assert.InRange(run.Number($"interfaces.{limit.Index}.true_error"), 0, limit.Item));
         run.Warns("assumption");
     }
@@ -87,7 +112,10 @@ public sealed class GravityTests : IDisposable
         var random = new SeededRandom(3);
         Station[] stations = [.. Enumerable.Range(0, 900).Select(_ => new Station(random.Uniform(0, 98), random.Uniform(0, 108), random.Uniform(0, 1.5)))];
         double[] field = InterfaceOperatorTests.Apply(new DirectInterfaceOperator(Model with { Stations = stations }), Depths);
-        _scratch.Write("field.dat", "x,y,h,g\n" + string.Concat(stations.Select((at, i) => FormattableString.Invariant($"{at.X},{at.Y},{at.Height},{field[i]}\n"))));
+        _scratch.Write(
+            "field.dat",
+            "x,y,h,g\n" + string.Concat(stations.Select((at, i) => FormattableString.Invariant($"{at.X},{at.Y},{at.Height},{field[i]}\n")))
+        );
         ToolRun run = _scratch.Run("run", FromFile, "data.height=h", "grid={ nx = 50, ny = 55, dx = 2 }").Succeeds();
         Assert.InRange(Vectors.RelativeError(GridReader.Read(InputFile.Open(run.PathOf("interface-1.dat"))).Grid!.Values, Depths), 0, 0.03);
     }
@@ -96,8 +124,18 @@ public sealed class GravityTests : IDisposable
     public void Control_points_find_the_level_and_the_contrast()
     {
         WriteField((x, y, value) => $"{x} {y} {value}");
-        _scratch.Write("wells.csv", string.Concat(Enumerable.Range(0, 60).Select(i => (X: 6 + (i * 37 % 88), Y: 6 + (i * 53 % 98))).Select(at => FormattableString.Invariant($"{at.X},{at.Y},{Surfaces.Hills(at.X, at.Y)}\n"))));
-        ToolRun run = _scratch.Run("run", FromFile, "interface.depth=6.5", "interface.contrast=300", "control={ file = 'wells.csv', estimate = ['depth', 'contrast'] }").Succeeds();
+        _scratch.Write(
+            "wells.csv",
+            string.Concat(
+                Enumerable
+                    .Range(0, 60)
+                    .Select(i => (X: 6 + (i * 37 % 88), Y: 6 + (i * 53 % 98)))
+                    .Select(at => FormattableString.Invariant($"{at.X},{at.Y},{Surfaces.Hills(at.X, at.Y)}\n"))
+            )
+        );
+        ToolRun run = _scratch
+            .Run("run", FromFile, "interface.depth=6.5", "interface.contrast=300", "control={ file = 'wells.csv', estimate = ['depth', 'contrast'] }")
+            .Succeeds();
         Assert.Equal(5, run.Number("interfaces.0.depth"), 0.1);
         Assert.Equal(200, run.Number("interfaces.0.contrast"), 15.0);
     }
@@ -110,7 +148,16 @@ public sealed class GravityTests : IDisposable
         Table all = TableReader.Read(InputFile.Open(Outside.Data($"gravity/moho-{region}/seismic_moho.txt")));
         double[][] land = [.. all.Where(row => all.Number(row, 4) >= 0).AllNumbers().Chunk(all.ColumnCount)];
         _scratch.Write("half.txt", string.Concat(land.Where((_, i) => i % 2 == 0).Select(row => FormattableString.Invariant($"{row[0]} {row[1]} {row[2]}\n"))));
-        ToolRun run = _scratch.Run("run", FromFile, $"data.file={Outside.Data($"gravity/moho-{region}/gravity.xyz")}", "data.height=50", "interface={ depth = 35, contrast = '0.4 g/cm3' }", "control={ file = 'half.txt', estimate = ['depth', 'contrast'] }").Succeeds();
+        ToolRun run = _scratch
+            .Run(
+                "run",
+                FromFile,
+                $"data.file={Outside.Data($"gravity/moho-{region}/gravity.xyz")}",
+                "data.height=50",
+                "interface={ depth = 35, contrast = '0.4 g/cm3' }",
+                "control={ file = 'half.txt', estimate = ['depth', 'contrast'] }"
+            )
+            .Succeeds();
         double[] depths = GridReader.Read(InputFile.Open(run.PathOf("interface-1.dat"))).Grid!.Values;
         var grid = new Lattice(49, 49, 50, 50, -1200, -1200);
         Assert.InRange(Math.Sqrt(land.Where((_, i) => i % 2 == 1).Average(row => Math.Pow(grid.Interpolate(depths, row[0], row[1]) - row[2], 2))), 0, limit);
@@ -120,9 +167,14 @@ public sealed class GravityTests : IDisposable
     [Fact]
     public void The_outside_pair_agrees_forward_and_inverted()
     {
-        (string depths, string field) = (Outside.Data("gravity/pham-grav3d/Grav3D_model_depth_xyz.grd"), Outside.Data("gravity/pham-grav3d/Grav3D_observed_xyz.grd"));
+        (string depths, string field) = (
+            Outside.Data("gravity/pham-grav3d/Grav3D_model_depth_xyz.grd"),
+            Outside.Data("gravity/pham-grav3d/Grav3D_observed_xyz.grd")
+        );
         const string Problem = "kind = 'gravity'\ninterface = { depth = 20, contrast = 400 }";
-        double[] ours = GridReader.Read(InputFile.Open(_scratch.Run("simulate", Problem, $"truth.interfaces={depths}").Succeeds().PathOf("field.dat"))).Grid!.Values;
+        double[] ours = GridReader
+            .Read(InputFile.Open(_scratch.Run("simulate", Problem, $"truth.interfaces={depths}").Succeeds().PathOf("field.dat")))
+            .Grid!.Values;
         Assert.InRange(Vectors.Distance(ours, GridReader.Read(InputFile.Open(field)).Grid!.Values) / 256, 0, 0.02);
         Assert.InRange(_scratch.Run("run", Problem, $"truth.interfaces={depths}", $"data.file={field}").Succeeds().Number("true_error"), 0, 0.002);
     }
@@ -130,8 +182,16 @@ public sealed class GravityTests : IDisposable
     [Theory]
     [InlineData("gravity", "basin-gabbs-valley/Gabbs_USGS_CBA2p60_ALL_gridded.tif", "{ depth = 1, contrast = 500 }", 1)]
     [InlineData("magnetic", "magnetic-blanca/brtpgrd.gxf.gz", "{ depth = 0.6, contrast = 3 }", 15)]
-    public void Real_grids_run_as_they_are(string kind, string file, string surface, double misfit) => Assert.InRange(
-        _scratch.Run("run", FromFile, $"kind={kind}", $"data.file={Outside.Data("gravity/" + file)}", $"interface={surface}", "data.height=0.1").Succeeds().Warns("regional offset").Number("misfit_rms"), 0, misfit);
+    public void Real_grids_run_as_they_are(string kind, string file, string surface, double misfit) =>
+        Assert.InRange(
+            _scratch
+                .Run("run", FromFile, $"kind={kind}", $"data.file={Outside.Data("gravity/" + file)}", $"interface={surface}", "data.height=0.1")
+                .Succeeds()
+                .Warns("regional offset")
+                .Number("misfit_rms"),
+            0,
+            misfit
+        );
 
     [Theory]
     [InlineData("interface.depth=5000", "never metres")]
@@ -145,6 +205,9 @@ public sealed class GravityTests : IDisposable
     private void WriteField(Func<double, double, double, FormattableString?> line)
     {
         double[] field = InterfaceOperatorTests.Apply(new DirectInterfaceOperator(Model), Depths);
-        _scratch.Write("field.dat", string.Join('\n', field.Select((value, i) => line(Model.Grid.X(i % 50), Model.Grid.Y(i / 50), value)?.ToString(CultureInfo.InvariantCulture))));
+        _scratch.Write(
+            "field.dat",
+            string.Join('\n', field.Select((value, i) => line(Model.Grid.X(i % 50), Model.Grid.Y(i / 50), value)?.ToString(CultureInfo.InvariantCulture)))
+        );
     }
 }

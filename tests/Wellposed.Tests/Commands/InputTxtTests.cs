@@ -21,7 +21,16 @@ public sealed class InputTxtTests : IDisposable
         10
         """;
 
-    private static readonly (string Name, double Value)[] Truth = [("epsilon", 0.129), ("k", 0.821), ("nu", 0.075), ("delta", 0.72), ("delta_m", 0.035), ("chi", 0.343), ("o", 0.6)];
+    private static readonly (string Name, double Value)[] Truth =
+    [
+        ("epsilon", 0.129),
+        ("k", 0.821),
+        ("nu", 0.075),
+        ("delta", 0.72),
+        ("delta_m", 0.035),
+        ("chi", 0.343),
+        ("o", 0.6),
+    ];
 
     private readonly Scratch _scratch = new();
 
@@ -45,7 +54,9 @@ public sealed class InputTxtTests : IDisposable
         ToolRun run = Tool.Run("run", _scratch.Write("input.txt", Standard), "--set", "method.annealing_steps=500").Succeeds();
         foreach (string stem in (string[])["functional", "relative_error", "parameters"])
         {
-            using Process process = Process.Start(new ProcessStartInfo(gnuplot, stem + ".plt") { WorkingDirectory = run.Folder, RedirectStandardError = true })!;
+            using Process process = Process.Start(
+                new ProcessStartInfo(gnuplot, stem + ".plt") { WorkingDirectory = run.Folder, RedirectStandardError = true }
+            )!;
             Assert.Equal("", process.StandardError.ReadToEnd());
             process.WaitForExit();
             Assert.Equal(0, process.ExitCode);
@@ -53,7 +64,14 @@ public sealed class InputTxtTests : IDisposable
         }
 
         Assert.Contains("(delta_m)", File.ReadAllText(run.PathOf("parameters.eps")));
-        double[] last = [.. File.ReadLines(run.PathOf("Data/parameters.txt")).Last().Split(' ').Skip(1).Select(word => double.Parse(word, System.Globalization.CultureInfo.InvariantCulture))];
+        double[] last =
+        [
+            .. File.ReadLines(run.PathOf("Data/parameters.txt"))
+                .Last()
+                .Split(' ')
+                .Skip(1)
+                .Select(word => double.Parse(word, System.Globalization.CultureInfo.InvariantCulture)),
+        ];
         Assert.All(Truth.Index(), truth => Assert.Equal(truth.Item.Value, last[truth.Index], 1e-4));
     }
 

@@ -18,7 +18,10 @@ public sealed class LimitTests : IDisposable
     [InlineData(Gravity, "DSAA\n40000 40000\n0 1\n0 1\n0 1\n1 2 3")]
     [InlineData("kind = 'linear'\ndata = { matrix = 'data', values = [1] }", "%%MatrixMarket matrix coordinate real general\n9 9 2000000000\n1 1 1")]
     [InlineData("kind = 'linear'\ndata = { matrix = 'data', values = [1] }", "%%MatrixMarket matrix coordinate real general\n20000000 20000000 1\n1 1 1")]
-    [InlineData("kind = 'fredholm'\nkernel_file = 'data'\nunknown = { from = 0, to = 1 }\ntruth.solution = 1", "%%MatrixMarket matrix coordinate real general\n90000 90000 1\n1 1 1")]
+    [InlineData(
+        "kind = 'fredholm'\nkernel_file = 'data'\nunknown = { from = 0, to = 1 }\ntruth.solution = 1",
+        "%%MatrixMarket matrix coordinate real general\n90000 90000 1\n1 1 1"
+    )]
     public void AHugeHeader(string problem, string data)
     {
         _scratch.Write("data", data);
@@ -54,13 +57,21 @@ public sealed class LimitTests : IDisposable
     {
         string earlier = _scratch.Write("result.json", "earlier");
         OutputFile[] files = [OutputFile.Text("result.json", "later"), new("report.html", _ => throw new IOException("No space left on device"))];
-        Assert.Contains("No space left on device. Free some space", Assert.Throws<InputException>(() => StagedFiles.Write(_scratch.Root, files)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "No space left on device. Free some space",
+            Assert.Throws<InputException>(() => StagedFiles.Write(_scratch.Root, files)).Message,
+            StringComparison.Ordinal
+        );
         Assert.Equal("earlier", File.ReadAllText(Assert.Single(Directory.GetFiles(_scratch.Root), path => path.StartsWith(earlier, StringComparison.Ordinal))));
     }
 
     private void AssertRefused(string problem)
     {
-        var start = new ProcessStartInfo(Tool.Executable, ["run", _scratch.Write("problem.toml", problem)]) { RedirectStandardError = true, Environment = { ["DOTNET_GCHeapHardLimit"] = "0xC800000" } };
+        var start = new ProcessStartInfo(Tool.Executable, ["run", _scratch.Write("problem.toml", problem)])
+        {
+            RedirectStandardError = true,
+            Environment = { ["DOTNET_GCHeapHardLimit"] = "0xC800000" },
+        };
         using Process process = Process.Start(start)!;
         string error = process.StandardError.ReadToEnd();
         process.WaitForExit();

@@ -20,7 +20,11 @@ public sealed class LinearTests : IDisposable
     [InlineData("1e-3", "sqrt(delta)", 0.47025825, 0.47025826)]
     [InlineData("1e-5", "sqrt(delta)", 0.4968576, 0.4968576)]
     public void TheHandbooksTableIsReproduced(string delta, string alpha, double first, double second) =>
-        Assert.InRange(Vectors.RelativeError(Solution("exercise-1-collapse", $"constants.delta={delta}", $"method.alpha={alpha}"), [first, second]), 0, alpha == "0" ? 1e-6 : 1e-7);
+        Assert.InRange(
+            Vectors.RelativeError(Solution("exercise-1-collapse", $"constants.delta={delta}", $"method.alpha={alpha}"), [first, second]),
+            0,
+            alpha == "0" ? 1e-6 : 1e-7
+        );
 
     [Fact]
     public void TheHandbooksIterationIsReproducedWhereRoundingAllows()
@@ -30,7 +34,11 @@ public sealed class LinearTests : IDisposable
 
         // From the same steps in 60 digits.
         Assert.InRange(Vectors.Distance(Solution("exercise-1-uzawa"), [0.00982958845, 0.14141031323]), 0, 1e-9);
-        Assert.InRange(Vectors.Distance(Solution("exercise-1-uzawa", "method.alpha0=0", "method.max_iterations=100000"), [-0.08128706478, 0.15473120435]), 0, 1e-9);
+        Assert.InRange(
+            Vectors.Distance(Solution("exercise-1-uzawa", "method.alpha0=0", "method.max_iterations=100000"), [-0.08128706478, 0.15473120435]),
+            0,
+            1e-9
+        );
     }
 
     [Theory]
@@ -42,7 +50,24 @@ public sealed class LinearTests : IDisposable
     [InlineData("control", "method.name=dual")]
     public void TheErrorFallsWithDelta(string example, string setting)
     {
-        double[] errors = [.. Enumerable.Range(1, 3).Select(k => _scratch.RunExample("run", example, setting, $"truth.delta=1e-{(2 * k) - 1}", $"truth.matrix_delta=1e-{(2 * k) - 1}", $"method.alpha=1e-{(2 * k) - 1}").Succeeds().Number("true_error"))];
+        double[] errors =
+        [
+            .. Enumerable
+                .Range(1, 3)
+                .Select(k =>
+                    _scratch
+                        .RunExample(
+                            "run",
+                            example,
+                            setting,
+                            $"truth.delta=1e-{(2 * k) - 1}",
+                            $"truth.matrix_delta=1e-{(2 * k) - 1}",
+                            $"method.alpha=1e-{(2 * k) - 1}"
+                        )
+                        .Succeeds()
+                        .Number("true_error")
+                ),
+        ];
         Assert.True(errors[1] < errors[0] && errors[2] < errors[1] && errors[2] < 0.2 * errors[0], string.Join(' ', errors));
     }
 
@@ -70,7 +95,10 @@ public sealed class LinearTests : IDisposable
     {
         Assert.InRange(_scratch.RunExample("run", "exercise-3", "method.level=0.002").Succeeds().Number("infeasibility"), 0.0019, 0.002);
         Assert.Contains("out of reach", _scratch.RunExample("run", "exercise-3", "method.level=1e-9").Exits(1).Text("stop_reason"), StringComparison.Ordinal);
-        Assert.Equal(111, _scratch.RunExample("run", "exercise-3", "method.stop=noise", "method.delta=0.009", "method.delta1=1", "method.delta_power=1").Number("iterations"));
+        Assert.Equal(
+            111,
+            _scratch.RunExample("run", "exercise-3", "method.stop=noise", "method.delta=0.009", "method.delta1=1", "method.delta_power=1").Number("iterations")
+        );
     }
 
     [Fact]
@@ -85,7 +113,9 @@ public sealed class LinearTests : IDisposable
     public void SimulatedHeatIsInvertedFromItsFile()
     {
         string data = _scratch.RunExample("simulate", "exercise-4", "truth.delta=1e-6").Succeeds().PathOf("data.csv");
-        ToolRun run = _scratch.Run("run", $"kind = 'heat'\ntime = 0.1\nsteps = 27\ndata.file = '{data}'\ntruth.solution = 'exp(-(x - 0.5)^2 / 0.06)'").Succeeds();
+        ToolRun run = _scratch
+            .Run("run", $"kind = 'heat'\ntime = 0.1\nsteps = 27\ndata.file = '{data}'\ntruth.solution = 'exp(-(x - 0.5)^2 / 0.06)'")
+            .Succeeds();
         Assert.InRange(run.Number("true_error"), 0, 0.07);
     }
 
@@ -95,14 +125,23 @@ public sealed class LinearTests : IDisposable
         double[] nodes = Spacing.Even(0, 1, 9);
         _scratch.Write("kernel.csv", string.Join('\n', nodes.Select(x => string.Join(';', nodes.Select(s => Wording.Show(Math.Exp(x * s * s), 17))))));
         const string Rest = "\nunknown = { from = 0, to = 1, points = 9 }\ntruth.solution = 's'\nmethod.alpha = 1e-6";
-        Assert.Equal(_scratch.Run("run", "kind = 'fredholm'\nkernel = 'exp(x * s^2)'" + Rest).Number("true_error"), _scratch.Run("run", "kind = 'fredholm'\nkernel_file = 'kernel.csv'" + Rest).Number("true_error"), 1e-9);
+        Assert.Equal(
+            _scratch.Run("run", "kind = 'fredholm'\nkernel = 'exp(x * s^2)'" + Rest).Number("true_error"),
+            _scratch.Run("run", "kind = 'fredholm'\nkernel_file = 'kernel.csv'" + Rest).Number("true_error"),
+            1e-9
+        );
     }
 
     [Fact]
     public void TheSandstoneHasTheInstrumentsLogMean()
     {
         string file = Outside.Data("linear/nmr-bunter-sandstone/CPMG_bunter.txt");
-        ToolRun run = _scratch.Run("run", $"kind = 'fredholm'\nkernel = 'exp(-x / s)'\nunknown = {{ from = 0.01, to = 1e4, points = 101, spacing = 'log', min = 0 }}\ndata.file = '{file}'").Succeeds();
+        ToolRun run = _scratch
+            .Run(
+                "run",
+                $"kind = 'fredholm'\nkernel = 'exp(-x / s)'\nunknown = {{ from = 0.01, to = 1e4, points = 101, spacing = 'log', min = 0 }}\ndata.file = '{file}'"
+            )
+            .Succeeds();
         Assert.InRange(run.Number("log_mean") / 12.777, 0.97, 1.03);
     }
 
@@ -110,20 +149,38 @@ public sealed class LinearTests : IDisposable
     public void ContinsUnregularisedSolutionIsFound()
     {
         string[] cards = File.ReadAllLines(Outside.Data("linear/contin-test-1/contin.in"))[22..29];
-        double[] values = [.. cards.SelectMany(card => card[..72].Split(' ', StringSplitOptions.RemoveEmptyEntries)).Select(word => Math.Sqrt(double.Parse(word, CultureInfo.InvariantCulture)))];
+        double[] values =
+        [
+            .. cards
+                .SelectMany(card => card[..72].Split(' ', StringSplitOptions.RemoveEmptyEntries))
+                .Select(word => Math.Sqrt(double.Parse(word, CultureInfo.InvariantCulture))),
+        ];
         double[] times = [.. Spacing.Even(5e-6, 85e-6, 17), .. Spacing.Even(95e-6, 245e-6, 16), .. Spacing.Even(265e-6, 325e-6, 4)];
         _scratch.Write("contin.csv", string.Join('\n', times.Zip(values, (t, y) => $"{Wording.Show(t, 15)},{Wording.Show(y, 15)}")));
-        ToolRun run = _scratch.Run("run", """
-            kind = "fredholm"
-            kernel = "s^2 * exp(-1.37e-4 * q^2 * x / sqrt(s))"
-            constants.q = "4 * pi * 1.43 * sin(pi / 6) / 488e-7"
-            unknown = { from = 500, to = 5e6, points = 31, spacing = "log", quadrature = "simpson", min = 0, offset = true }
-            data.file = "contin.csv"
-            method.alpha = 0
-            """).Succeeds();
+        ToolRun run = _scratch
+            .Run(
+                "run",
+                """
+                kind = "fredholm"
+                kernel = "s^2 * exp(-1.37e-4 * q^2 * x / sqrt(s))"
+                constants.q = "4 * pi * 1.43 * sin(pi / 6) / 488e-7"
+                unknown = { from = 500, to = 5e6, points = 31, spacing = "log", quadrature = "simpson", min = 0, offset = true }
+                data.file = "contin.csv"
+                method.alpha = 0
+                """
+            )
+            .Succeeds();
         double[] z = run.Column("solution.csv", "value");
         Assert.Equal([19, 20], z.Index().Where(node => node.Item > 0).Select(node => node.Index));
-        Assert.Equal((4.263, 1.006, 0.085963, 2.838), (Math.Round(z[19] * 1e11, 3), Math.Round(z[20] * 1e11, 3), Math.Round(run.Number("offset"), 6), Math.Round(37e4 * Math.Pow(run.Number("misfit_rms"), 2), 3)));
+        Assert.Equal(
+            (4.263, 1.006, 0.085963, 2.838),
+            (
+                Math.Round(z[19] * 1e11, 3),
+                Math.Round(z[20] * 1e11, 3),
+                Math.Round(run.Number("offset"), 6),
+                Math.Round(37e4 * Math.Pow(run.Number("misfit_rms"), 2), 3)
+            )
+        );
     }
 
     [Fact]
@@ -133,8 +190,17 @@ public sealed class LinearTests : IDisposable
         Assert.All(File.ReadLines(Path.Combine(folder, "expected.tsv")).Skip(1).Select(line => line.Split('\t')), cells =>
         {
             var matrix = DenseMatrix.Of(MatrixMarket.TryRead(InputFile.Open(Path.Combine(folder, cells[0]), cells[0]))!);
-            double[] found = [matrix.Rows, matrix.Columns, Vectors.Norm(matrix.Values), matrix.Values.Sum(), matrix.Values.Index().Sum(entry => entry.Item * (1 + (entry.Index % matrix.Rows)))];
-            Assert.All(found.Zip([cells[4], cells[5], .. cells[7..]]), pair => Assert.Equal(1, pair.First / double.Parse(pair.Second, CultureInfo.InvariantCulture), 1e-9));
+            double[] found =
+            [
+                matrix.Rows,
+                matrix.Columns,
+                Vectors.Norm(matrix.Values),
+                matrix.Values.Sum(),
+                matrix.Values.Index().Sum(entry => entry.Item * (1 + (entry.Index % matrix.Rows))),
+            ];
+            Assert.All(found.Zip([cells[4], cells[5], .. cells[7..]]), pair =>
+                Assert.Equal(1, pair.First / double.Parse(pair.Second, CultureInfo.InvariantCulture), 1e-9)
+            );
             ToolRun run = _scratch.Run("run", $"kind = 'linear'\ndata.matrix = '{Path.Combine(folder, cells[0])}'\ntruth.solution = 'sin(i)'").Succeeds();
             Assert.True(run.Number("misfit_rms") < 1e-8 * Vectors.Norm(matrix.Values), $"{cells[0]}: {run.Output}");
         });
@@ -167,13 +233,18 @@ public sealed class LinearTests : IDisposable
     [InlineData("convex", "method.name=auto", 1e-7)]
     [InlineData("control", "method.name=auto", 1e-4)]
     [InlineData("convex", "data.noise=1e-4", 1e-3)]
-    public void KnownOptimaAreFound(string example, string setting, double error) => Assert.InRange(_scratch.RunExample("run", example, setting).Succeeds().Number("true_error"), 0, error);
+    public void KnownOptimaAreFound(string example, string setting, double error) =>
+        Assert.InRange(_scratch.RunExample("run", example, setting).Succeeds().Number("true_error"), 0, error);
 
     [Fact]
     public void TheIterationNearsTheOptimumAndSaysWhenItIsFar()
     {
         _scratch.RunExample("run", "convex", "method.name=iterative-dual").Warns("still missed");
-        Assert.InRange(_scratch.RunExample("run", "convex", "method.name=iterative-dual", "method.beta0=2", "method.max_iterations=20000").Succeeds().Number("true_error"), 0, 2e-3);
+        Assert.InRange(
+            _scratch.RunExample("run", "convex", "method.name=iterative-dual", "method.beta0=2", "method.max_iterations=20000").Succeeds().Number("true_error"),
+            0,
+            2e-3
+        );
     }
 
     // The only feasible point is 0, where the constraint's gradient vanishes and the cost's does not.
@@ -202,5 +273,6 @@ public sealed class LinearTests : IDisposable
         Assert.True(run.Number("multipliers.1") > 0.01);
     }
 
-    private double[] Solution(string example, params string[] settings) => _scratch.RunExample("run", example, settings).Succeeds().Column("solution.csv", "value");
+    private double[] Solution(string example, params string[] settings) =>
+        _scratch.RunExample("run", example, settings).Succeeds().Column("solution.csv", "value");
 }

@@ -10,8 +10,19 @@ public sealed class OdeRunTests : IDisposable
     public void InfluenzaMatchesSciPy() => AssertInfluenza(Tool.Run("run", New("influenza")));
 
     [Fact]
-    public void DatesAreCountedFromStart() => AssertInfluenza(Tool.Run(
-        "run", New("influenza"), "--set", "data.file=" + Outside.Data("ode/classic/boarding-school-influenza-1978.csv"), "--set", "data.time=date", "--set", "start=1978-01-21"));
+    public void DatesAreCountedFromStart() =>
+        AssertInfluenza(
+            Tool.Run(
+                "run",
+                New("influenza"),
+                "--set",
+                "data.file=" + Outside.Data("ode/classic/boarding-school-influenza-1978.csv"),
+                "--set",
+                "data.time=date",
+                "--set",
+                "start=1978-01-21"
+            )
+        );
 
     [Fact]
     public void DatesAreCountedInTheModelsUnit()
@@ -31,7 +42,9 @@ public sealed class OdeRunTests : IDisposable
         string data = Tool.Run("simulate", file).Succeeds().PathOf("data.csv");
         File.WriteAllText(file, File.ReadAllText(file).Split("\n[truth]")[0]);
         ToolRun fed = Tool.Run("run", file, "--set", "data.file=" + data).Succeeds();
-        Assert.All(loop.Field("parameters").AsObject(), parameter => Assert.Equal(1, fed.Number($"parameters.{parameter.Key}.estimate") / (double)parameter.Value!["estimate"]!, 1e-6));
+        Assert.All(loop.Field("parameters").AsObject(), parameter =>
+            Assert.Equal(1, fed.Number($"parameters.{parameter.Key}.estimate") / (double)parameter.Value!["estimate"]!, 1e-6)
+        );
     }
 
     [Theory]
@@ -50,7 +63,12 @@ public sealed class OdeRunTests : IDisposable
     public void SimulateFollowsTheClosedForm()
     {
         ToolRun run = Tool.Run("simulate", Decay.Write(_scratch), "--set", "truth.parameters.k=0.5").Succeeds();
-        double[][] rows = [.. File.ReadLines(run.PathOf("data.csv")).Skip(1).Select(line => line.Split(',').Select(cell => double.Parse(cell, System.Globalization.CultureInfo.InvariantCulture)).ToArray())];
+        double[][] rows =
+        [
+            .. File.ReadLines(run.PathOf("data.csv"))
+                .Skip(1)
+                .Select(line => line.Split(',').Select(cell => double.Parse(cell, System.Globalization.CultureInfo.InvariantCulture)).ToArray()),
+        ];
         Assert.Equal([1.0, 2, 3, 4], rows.Select(row => row[0]));
         Assert.All(rows, row => Assert.Equal(8 * Math.Exp(-0.5 * row[0]), row[1], 1e-9));
     }
@@ -61,7 +79,9 @@ public sealed class OdeRunTests : IDisposable
         // A constant fitted with known sigmas is their weighted mean, with the variance 1 / Σ 1/σ².
         _scratch.Write("a.csv", "t,a,error\n1,10,1\n2,13,2\n");
         _scratch.Write("b.csv", "hour;reading\n0,5;11\n");
-        string file = _scratch.Write("mean.toml", """
+        string file = _scratch.Write(
+            "mean.toml",
+            """
             kind = "ode"
             model = "x' = 0"
             initial = { x = "level" }
@@ -69,7 +89,8 @@ public sealed class OdeRunTests : IDisposable
             [observe]
             a = { value = "x", file = "a.csv", sigma = "error" }
             b = { value = "x", file = "b.csv", time = "hour", column = "reading", sigma = 0.5 }
-            """);
+            """
+        );
         ToolRun run = Tool.Run("run", file).Succeeds();
         Assert.Equal((10 + (13 / 4.0) + (11 * 4)) / 5.25, run.Number("parameters.level.estimate"), 1e-7);
         Assert.Equal(1 / Math.Sqrt(5.25), run.Number("parameters.level.standard_error"), 1e-7);
@@ -79,7 +100,11 @@ public sealed class OdeRunTests : IDisposable
     [Fact]
     public void NamesMayBeGreekOrCyrillic()
     {
-        string problem = Decay.Problem.Replace("x' = -k * x", "Ж' = -λ * Ж").Replace("x = 8", "Ж = 8").Replace("k = {", "λ = {").Replace("mass = \"x\"", "масса = \"Ж\"");
+        string problem = Decay
+            .Problem.Replace("x' = -k * x", "Ж' = -λ * Ж")
+            .Replace("x = 8", "Ж = 8")
+            .Replace("k = {", "λ = {")
+            .Replace("mass = \"x\"", "масса = \"Ж\"");
         ToolRun run = Tool.Run("run", Decay.Write(_scratch, problem, Decay.Data.Replace("t,mass", "Время,Масса")), "--set", "parameters.λ.max=2").Succeeds();
         Assert.Equal(Decay.Rate, run.Number("parameters.λ.estimate"), 1e-8);
         Assert.Contains("масса", File.ReadAllText(run.PathOf("report.html")));

@@ -35,8 +35,16 @@ public sealed class PetabTests : IDisposable
         string folder = Outside.Data($"ode/petab-suite/{number:0000}");
         ToolRun run = Simulate(Path.Combine(folder, $"_{number:0000}.yaml")).Succeeds();
         string solution = File.ReadAllText(Path.Combine(folder, $"_{number:0000}_solution.yaml"));
-        Assert.All([("llh", "log_likelihood"), ("chi2", "chi2")], pair => Assert.Equal(double.Parse(Regex.Match(solution, $@"(?m)^{pair.Item1}: (\S+)").Groups[1].Value, CultureInfo.InvariantCulture), run.Number(pair.Item2), 1e-6));
-        Assert.All((run with { Folder = folder }).Column("_simulations.tsv", "simulation").Zip(run.Column("simulations.tsv", "simulation")), pair => Assert.Equal(pair.First, pair.Second, 1e-6));
+        Assert.All([("llh", "log_likelihood"), ("chi2", "chi2")], pair =>
+            Assert.Equal(
+                double.Parse(Regex.Match(solution, $@"(?m)^{pair.Item1}: (\S+)").Groups[1].Value, CultureInfo.InvariantCulture),
+                run.Number(pair.Item2),
+                1e-6
+            )
+        );
+        Assert.All((run with { Folder = folder }).Column("_simulations.tsv", "simulation").Zip(run.Column("simulations.tsv", "simulation")), pair =>
+            Assert.Equal(pair.First, pair.Second, 1e-6)
+        );
     }
 
     [Fact]
@@ -48,25 +56,50 @@ public sealed class PetabTests : IDisposable
             string path = Path.Combine(folder, cells[0], cells[1]);
             Assert.Equal(double.Parse(cells[10], CultureInfo.InvariantCulture), Simulate(path).Succeeds().Number("log_likelihood"), 1e-4);
             var setup = new OdeSetup(Job.Load(path).Problem, makeData: false);
-            double[] point = [.. setup.System.ToSearch(setup.Petab!.Nominal).Select((value, j) => double.Lerp(value, setup.System.SearchBounds.Lower[j] + (setup.System.SearchBounds.Width(j) / 2), 0.003))];
+            double[] point =
+            [
+                .. setup
+                    .System.ToSearch(setup.Petab!.Nominal)
+                    .Select((value, j) => double.Lerp(value, setup.System.SearchBounds.Lower[j] + (setup.System.SearchBounds.Width(j) / 2), 0.003)),
+            ];
             ILeastSquaresProblem problem = setup.System.CreateLeastSquares();
             Assert.InRange(GradientChecker.Check(problem.AsObjective(), point), 0, cells[0].StartsWith("Crauste", StringComparison.Ordinal) ? 1e-2 : 1e-4); // Crauste nearly blows up there, which differences feel.
         });
     }
 
     [Fact]
-    public void BoehmIsFittedFromRandomStarts() => Assert.Equal(-138.222, Tool.Run(
-        "run", Outside.Data("ode/petab-benchmarks/Boehm_JProteomeRes2014/Boehm_JProteomeRes2014.yaml"), "--out", _scratch["out"], "--set", "method.nominal_start=false").Succeeds().Number("log_likelihood"), 0.01);
+    public void BoehmIsFittedFromRandomStarts() =>
+        Assert.Equal(
+            -138.222,
+            Tool.Run(
+                    "run",
+                    Outside.Data("ode/petab-benchmarks/Boehm_JProteomeRes2014/Boehm_JProteomeRes2014.yaml"),
+                    "--out",
+                    _scratch["out"],
+                    "--set",
+                    "method.nominal_start=false"
+                )
+                .Succeeds()
+                .Number("log_likelihood"),
+            0.01
+        );
 
     [Fact]
     public void SbmlMeansWhatItsStandardSays()
     {
         double left = 6 * Math.Exp(-0.7);
-        Assert.All(Simulate(Write()).Succeeds().Column("simulations.tsv", "simulation").Zip([left / 3, 2 + (3 * (6 - left)), 3 + 1, 20]), pair => Assert.Equal(pair.Second, pair.First, 1e-7));
+        Assert.All(Simulate(Write()).Succeeds().Column("simulations.tsv", "simulation").Zip([left / 3, 2 + (3 * (6 - left)), 3 + 1, 20]), pair =>
+            Assert.Equal(pair.Second, pair.First, 1e-7)
+        );
     }
 
     [Theory]
-    [InlineData("model.xml", "</model>", "<listOfEvents><event id=\"dose\"/></listOfEvents></model>", "model.xml, line 10: the SBML event 'dose' is not supported")]
+    [InlineData(
+        "model.xml",
+        "</model>",
+        "<listOfEvents><event id=\"dose\"/></listOfEvents></model>",
+        "model.xml, line 10: the SBML event 'dose' is not supported"
+    )]
     [InlineData("model.xml", "<listOfRules>", "<listOfRules><algebraicRule/>", "algebraicRule is not supported")]
     [InlineData("model.xml", "<times/><ci>t", "<factorial/><ci>t", "<factorial>")]
     [InlineData("model.xml", "<ci>V</ci>", "<ci>W</ci>", "line 9: the id 'W' is not defined")]
@@ -101,6 +134,9 @@ public sealed class PetabTests : IDisposable
         _scratch.Write("c.tsv", "conditionId\nc\n");
         _scratch.Write("o.tsv", "observableId\tobservableFormula\tnoiseFormula\na\tA\t1\nb\tB\t0.1 * b\nfirst\tA0 + time\t1\n");
         _scratch.Write("m.tsv", "observableId\tsimulationConditionId\ttime\tmeasurement\na\tc\t1\t1\nb\tc\t1\t10\nfirst\tc\t1\t4\nb\tc\t40\t20\n");
-        return _scratch.Write("p.yaml", "format_version: 1\nparameter_file: p.tsv\nproblems:\n- {sbml_files: [model.xml], condition_files: [c.tsv], observable_files: [o.tsv], measurement_files: [m.tsv]}\n");
+        return _scratch.Write(
+            "p.yaml",
+            "format_version: 1\nparameter_file: p.tsv\nproblems:\n- {sbml_files: [model.xml], condition_files: [c.tsv], observable_files: [o.tsv], measurement_files: [m.tsv]}\n"
+        );
     }
 }

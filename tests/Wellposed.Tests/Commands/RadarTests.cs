@@ -38,7 +38,10 @@ public sealed class RadarTests : IDisposable
         Assert.Equal(expected, Rows(_scratch.Run("run", Problem, "data.file=day.gz")));
         File.WriteAllLines(_scratch["part9.csv"], lines[..17]);
         File.WriteAllLines(_scratch["part10.csv"], [lines[0], .. lines[17..]]);
-        Assert.Equal(_scratch.Run("run", Problem).Column("profiles.csv", "time"), _scratch.Run("run", Problem, "data.file=part*.csv").Column("profiles.csv", "time"));
+        Assert.Equal(
+            _scratch.Run("run", Problem).Column("profiles.csv", "time"),
+            _scratch.Run("run", Problem, "data.file=part*.csv").Column("profiles.csv", "time")
+        );
     }
 
     [Fact]
@@ -70,7 +73,10 @@ public sealed class RadarTests : IDisposable
     public async Task AKilledRunHasAnsweredEachRowAndResumes()
     {
         string[] lines = Day(24);
-        var start = new ProcessStartInfo(Tool.Executable, ["run", _scratch.Write("problem.toml", Problem), "--set", "data.file=-", "--quiet"]) { RedirectStandardInput = true };
+        var start = new ProcessStartInfo(Tool.Executable, ["run", _scratch.Write("problem.toml", Problem), "--set", "data.file=-", "--quiet"])
+        {
+            RedirectStandardInput = true,
+        };
         string table = _scratch["problem-results/profiles.csv"];
         using (Process process = Process.Start(start)!)
         {
@@ -93,7 +99,11 @@ public sealed class RadarTests : IDisposable
     [InlineData("simplex")]
     [InlineData("orthoplex")]
     public void ThePatternsFitAnOde(string local) =>
-        Assert.Equal(_scratch.RunExample("run", "influenza").Number("parameters.beta.estimate"), _scratch.RunExample("run", "influenza", $"method.local={local}").Succeeds().Number("parameters.beta.estimate"), 1e-4);
+        Assert.Equal(
+            _scratch.RunExample("run", "influenza").Number("parameters.beta.estimate"),
+            _scratch.RunExample("run", "influenza", $"method.local={local}").Succeeds().Number("parameters.beta.estimate"),
+            1e-4
+        );
 
     private static string Rows(ToolRun run) => File.ReadAllText(run.Succeeds().PathOf("profiles.csv"));
 

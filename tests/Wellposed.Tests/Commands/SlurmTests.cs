@@ -15,8 +15,26 @@ public sealed class SlurmTests : IDisposable
     public void ADryRunNeedsNoSlurmAndWritesNothing()
     {
         _scratch.RunExample("check", "influenza");
-        ToolRun run = Tool.Run("run", _scratch["problem.toml"], "--on", "slurm", "--dry-run", "--partition", "long", "--time", "1:30:00", "--mem", "2G", "--cores", "4").Succeeds();
-        Assert.All(["#!/bin/sh", "#SBATCH --array=0-15", "#SBATCH --partition=long", "#SBATCH --time=1:30:00", "#SBATCH --mem=2G", "#SBATCH --cpus-per-task=4"], line => Assert.Contains(line, run.Output.Split('\n')));
+        ToolRun run = Tool.Run(
+                "run",
+                _scratch["problem.toml"],
+                "--on",
+                "slurm",
+                "--dry-run",
+                "--partition",
+                "long",
+                "--time",
+                "1:30:00",
+                "--mem",
+                "2G",
+                "--cores",
+                "4"
+            )
+            .Succeeds();
+        Assert.All(
+            ["#!/bin/sh", "#SBATCH --array=0-15", "#SBATCH --partition=long", "#SBATCH --time=1:30:00", "#SBATCH --mem=2G", "#SBATCH --cpus-per-task=4"],
+            line => Assert.Contains(line, run.Output.Split('\n'))
+        );
         Assert.False(Directory.Exists(run.Folder));
         Tool.Run("run", _scratch["problem.toml"], "--on", "slurm", "--dry-run", "--partition", "a\nb").Refuses("only letters");
         Tool.Run("run", _scratch["problem.toml"], "--dry-run").Refuses("needs --on slurm");
@@ -28,7 +46,17 @@ public sealed class SlurmTests : IDisposable
     {
         Outside.Slurm();
         _scratch.Write($"{Odd}/{Odd}.csv", "1\n3\n");
-        string[] sweep = ["sweep", _scratch.Write($"{Odd}/p.toml", "kind = 'linear'\ndata.matrix = [[1], [2]]"), "--set", $"data.file={Odd}.csv", "--set", $"title={Odd}", "--vary", "method.alpha=0..9"];
+        string[] sweep =
+        [
+            "sweep",
+            _scratch.Write($"{Odd}/p.toml", "kind = 'linear'\ndata.matrix = [[1], [2]]"),
+            "--set",
+            $"data.file={Odd}.csv",
+            "--set",
+            $"title={Odd}",
+            "--vary",
+            "method.alpha=0..9",
+        ];
         double[] local = Tool.Run(sweep).Succeeds().Column("sweep.csv", "solution_norm");
         ToolRun run = Tool.Run([.. sweep, "--on", "slurm", "--mem", "500M", "--time", "5"]).Succeeds();
         Assert.Contains("an array of 4", run.Error, StringComparison.Ordinal);
@@ -46,16 +74,27 @@ public sealed class SlurmTests : IDisposable
         string local = Numbers(_scratch.RunExample("run", "notifications", "method.starts=40"));
         Assert.Equal(local, Numbers(Tool.Run("run", _scratch["problem.toml"], "--set", "method.starts=40", "--on", "slurm", "--jobs", "2")));
 
-        static string Numbers(ToolRun run) => Regex.Replace(File.ReadAllText(run.Succeeds().PathOf("result.json")), "\"seconds\".*", "") + File.ReadAllText(run.PathOf("forecast.csv"));
+        static string Numbers(ToolRun run) =>
+            Regex.Replace(File.ReadAllText(run.Succeeds().PathOf("result.json")), "\"seconds\".*", "") + File.ReadAllText(run.PathOf("forecast.csv"));
     }
 
     [Fact]
     public void RadarFilesEqualTheLocalOnes()
     {
         Outside.Slurm();
-        Array.ForEach([1, 2, 3], day => File.Copy(_scratch.RunExample("simulate", "radar", "truth.profiles=10", $"truth.start={24 * day}").PathOf("day.csv"), _scratch[$"day{day}.csv"]));
-        string local = File.ReadAllText(_scratch.Run("run", "kind = 'radar'\nradar = { gamma = 9.47e-14, pulse_km = 15 }\ndata.file = 'day*.csv'\nmemory.learn = false").Succeeds().PathOf("profiles.csv"));
-        Assert.Equal(local, File.ReadAllText(Tool.Run("run", _scratch["problem.toml"], "--on", "slurm", "--cores", "2", "--jobs", "1").Succeeds().PathOf("profiles.csv")));
+        Array.ForEach([1, 2, 3], day =>
+            File.Copy(_scratch.RunExample("simulate", "radar", "truth.profiles=10", $"truth.start={24 * day}").PathOf("day.csv"), _scratch[$"day{day}.csv"])
+        );
+        string local = File.ReadAllText(
+            _scratch
+                .Run("run", "kind = 'radar'\nradar = { gamma = 9.47e-14, pulse_km = 15 }\ndata.file = 'day*.csv'\nmemory.learn = false")
+                .Succeeds()
+                .PathOf("profiles.csv")
+        );
+        Assert.Equal(
+            local,
+            File.ReadAllText(Tool.Run("run", _scratch["problem.toml"], "--on", "slurm", "--cores", "2", "--jobs", "1").Succeeds().PathOf("profiles.csv"))
+        );
     }
 
     // The second task's data come from a pipe, so it waits until it is killed.

@@ -63,5 +63,6 @@ public sealed class WhoRussiaTests : IDisposable
     public void ConstantRatesFitMuchWorse() => Assert.InRange(Fit("--set", "parameters.r=0", "--set", "parameters.q=0").Number("relative_misfit"), 0.08, 0.15);
 
     private ToolRun Fit(params string[] options) =>
-        Tool.Run(["run", _scratch.Write("who.toml", Problem), "--set", "data.file=" + Outside.Data("ode/who-tb/who-tb-8-countries.csv"), .. options]).Succeeds();
+        Tool.Run(["run", _scratch.Write("who.toml", Problem), "--set", "data.file=" + Outside.Data("ode/who-tb/who-tb-8-countries.csv"), .. options])
+            .Succeeds();
 }

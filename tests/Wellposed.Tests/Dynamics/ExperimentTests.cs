@@ -20,7 +20,12 @@ public sealed class ExperimentTests
     {
         OdeProblem problem = Stated("x' = -0.04 * x + 1e4 * y * z\ny' = 0.04 * x - 1e4 * y * z - 3e7 * y^2\nz' = 3e7 * y^2", ("x", 1), ("y", 0), ("z", 0));
         Trajectory course = new OdeSystem(problem, new() { Method = method, MaxSteps = 10_000 }).Simulate([], [40, 1e11]);
-        Assert.All(((string[])["x", "y", "z"]).SelectMany(name => course.States[name]).Zip([0.7158270687, 2.083340149701255e-8, 9.185534765e-6, 8.333360770334713e-14, 0.2841637457, 0.999999979166505]), pair => Assert.Equal(1, pair.First / pair.Second, 1e-6));
+        Assert.All(
+            ((string[])["x", "y", "z"])
+                .SelectMany(name => course.States[name])
+                .Zip([0.7158270687, 2.083340149701255e-8, 9.185534765e-6, 8.333360770334713e-14, 0.2841637457, 0.999999979166505]),
+            pair => Assert.Equal(1, pair.First / pair.Second, 1e-6)
+        );
     }
 
     [Theory]
@@ -28,12 +33,19 @@ public sealed class ExperimentTests
     [InlineData(IntegratorMethod.Stiff)]
     public void DosesSumsAndSteadyStatesFollowTheirClosedForms(IntegratorMethod method)
     {
-        var system = new OdeSystem(Stated("x' = inflow - k * x", ("x", 0)) with
-        {
-            Parameters = [new Unknown("k", 0, 5), new Unknown("when", 0, 5), new Unknown("before", 0, 9), new Known("inflow", 1)],
-            Conditions = [new("rest") { Parameters = new Dictionary<string, Formula> { ["inflow"] = "before" } }, new("dosed") { After = "rest", Doses = [new("x", "when", "2 * k")] }],
-            Observables = [new("x", "x", [1, 3, double.PositiveInfinity], [0, 0, 0]) { Condition = "dosed" }, new("sum", "x", [3], [0]) { Interval = 2 }],
-        }, new() { Method = method });
+        var system = new OdeSystem(
+            Stated("x' = inflow - k * x", ("x", 0)) with
+            {
+                Parameters = [new Unknown("k", 0, 5), new Unknown("when", 0, 5), new Unknown("before", 0, 9), new Known("inflow", 1)],
+                Conditions =
+                [
+                    new("rest") { Parameters = new Dictionary<string, Formula> { ["inflow"] = "before" } },
+                    new("dosed") { After = "rest", Doses = [new("x", "when", "2 * k")] },
+                ],
+                Observables = [new("x", "x", [1, 3, double.PositiveInfinity], [0, 0, 0]) { Condition = "dosed" }, new("sum", "x", [3], [0]) { Interval = 2 }],
+            },
+            new() { Method = method }
+        );
         double[] exact = [2 + (4 * Math.Exp(-0.5)), 2 + (4 * Math.Exp(-1.5)) + Math.Exp(-0.5), 2, 4 - (4 * (Math.Exp(-0.5) - Math.Exp(-1.5)))];
         Assert.InRange(Vectors.RelativeError(system.PredictRows([0.5, 2, 3]), exact), 0, 1e-8);
         Assert.InRange(GradientChecker.Check(system.CreateLeastSquares(), [0.5, 2, 3]), 0, 1e-5);
@@ -43,16 +55,28 @@ public sealed class ExperimentTests
     [MemberData(nameof(Noises))]
     public void EachNoiseHasItsGradientAndItsDraws(NoiseModel noise)
     {
-        var system = new OdeSystem(Stated("x' = -k * x", ("x", 20)) with
-        {
-            Parameters = [new Unknown("k", 0, 5) { Prior = new(-1, 0.5, true) { PerUnitOfValue = true } }, new Unknown("s", 0.01, 9) { Logarithmic = true, Prior = new(1, 2, Shape: PriorShape.Laplace) }],
-            Observables = [new("x", "x", Times, [17, 9, 8, 7, 3, 4]) { Noise = noise, Scale = noise == NoiseModel.Poisson ? null : Formula.Parse("s * (1 + x / 50)") }],
-        });
+        var system = new OdeSystem(
+            Stated("x' = -k * x", ("x", 20)) with
+            {
+                Parameters =
+                [
+                    new Unknown("k", 0, 5) { Prior = new(-1, 0.5, true) { PerUnitOfValue = true } },
+                    new Unknown("s", 0.01, 9) { Logarithmic = true, Prior = new(1, 2, Shape: PriorShape.Laplace) },
+                ],
+                Observables =
+                [
+                    new("x", "x", Times, [17, 9, 8, 7, 3, 4]) { Noise = noise, Scale = noise == NoiseModel.Poisson ? null : Formula.Parse("s * (1 + x / 50)") },
+                ],
+            }
+        );
         Assert.InRange(GradientChecker.Check(system.CreateLeastSquares().AsObjective(), [0.33, -0.4]), 0, 1e-6);
 
         // Under its own draws, a likelihood is greatest at the truth.
         var random = new SeededRandom(1);
-        double scale = noise == NoiseModel.NegativeBinomial ? 3 : noise == NoiseModel.Relative ? 0.01 : 0.3;
+        double scale =
+            noise == NoiseModel.NegativeBinomial ? 3
+            : noise == NoiseModel.Relative ? 0.01
+            : 0.3;
         double[] draws = [.. Enumerable.Range(0, 20_000).Select(_ => Likelihood.Draw(noise, 150, scale, random))];
         double Deviance(double model, double factor) => draws.Average(value => Likelihood.Of(noise, value, model, factor * scale).Deviance);
         Assert.All([Deviance(146, 1), Deviance(154, 1), Deviance(150, 0.9), Deviance(150, 1.1)], other => Assert.True(Deviance(150, 1) <= other));
@@ -61,13 +85,25 @@ public sealed class ExperimentTests
     [Theory]
     [InlineData(NoiseModel.Poisson)]
     [InlineData(NoiseModel.NegativeBinomial)]
-    public void CountsHaveProbabilitiesThatSumToOne(NoiseModel noise) => Assert.Equal(1, Enumerable.Range(0, 400).Sum(count => Math.Exp(-Likelihood.Of(noise, count, 7.5, 2.2).Deviance / 2)), 1e-10);
+    public void CountsHaveProbabilitiesThatSumToOne(NoiseModel noise) =>
+        Assert.Equal(1, Enumerable.Range(0, 400).Sum(count => Math.Exp(-Likelihood.Of(noise, count, 7.5, 2.2).Deviance / 2)), 1e-10);
 
     [Fact]
     public void ForALineAllThreeIntervalsAreStudents()
     {
-        OdeFitResult fit = Fit("a + b * t", [1.1, 1.9, 3.2, 3.8, 5.3, 5.9], new() { Profiles = true, Bootstrap = 5000, ForecastUntil = 10 });
-        Assert.All(fit.Parameters.Zip(fit.Profiles), pair => Assert.InRange(Vectors.Distance([pair.First.Low, pair.First.High], [pair.Second.Low, pair.Second.High]), 0, 1e-4));
+        OdeFitResult fit = Fit(
+            "a + b * t",
+            [1.1, 1.9, 3.2, 3.8, 5.3, 5.9],
+            new()
+            {
+                Profiles = true,
+                Bootstrap = 5000,
+                ForecastUntil = 10,
+            }
+        );
+        Assert.All(fit.Parameters.Zip(fit.Profiles), pair =>
+            Assert.InRange(Vectors.Distance([pair.First.Low, pair.First.High], [pair.Second.Low, pair.Second.High]), 0, 1e-4)
+        );
         Assert.Equal(1, (Resampling.Quantile(fit.Samples.Select(sample => sample[1]), 0.975) - fit.Estimate[1]) / (fit["b"].High - fit.Estimate[1]), 0.07);
         double reach = 2.776 * Math.Sqrt(fit.Value / 4 * ((1.0 / 6) + (6.5 * 6.5 / 17.5)));
         Assert.Equal(1, (fit.Forecasts[0].High[^1] - fit.Forecasts[0].Low[^1]) / (2 * reach), 0.07);
@@ -94,11 +130,16 @@ public sealed class ExperimentTests
     [Fact]
     public void AProfileThatFindsABetterOptimumRestartsTheFit()
     {
-        OdeFitResult fit = OdeFit.Solve(Stated("") with
-        {
-            Parameters = [new Unknown("a", -3, 3) { Start = 1 }],
-            Observables = [new("p", "a^2", [0], [1]) { Sigmas = [1] }, new("q", "a", [0], [-1]) { Sigmas = [3] }],
-        }, new() { Search = GlobalSearch.None, Profiles = true }, null, TestContext.Current.CancellationToken);
+        OdeFitResult fit = OdeFit.Solve(
+            Stated("") with
+            {
+                Parameters = [new Unknown("a", -3, 3) { Start = 1 }],
+                Observables = [new("p", "a^2", [0], [1]) { Sigmas = [1] }, new("q", "a", [0], [-1]) { Sigmas = [3] }],
+            },
+            new() { Search = GlobalSearch.None, Profiles = true },
+            null,
+            TestContext.Current.CancellationToken
+        );
         Assert.Equal(-1, fit.Estimate[0], 1e-6);
         Assert.Contains("restarted", fit.Warnings[0], StringComparison.Ordinal);
     }
@@ -107,9 +148,21 @@ public sealed class ExperimentTests
     public void EstimatedNoiseAndAPriorHaveTheirClosedForms()
     {
         double[] values = [1, 2, 6, 3, 5, 1];
-        OdeProblem problem = Stated("") with { Parameters = [new Unknown("m", -9, 9), new Unknown("s", 0.01, 99)], Observables = [new("y", "m", Times, values) { Scale = "s" }] };
+        OdeProblem problem = Stated("") with
+        {
+            Parameters = [new Unknown("m", -9, 9), new Unknown("s", 0.01, 99)],
+            Observables = [new("y", "m", Times, values) { Scale = "s" }],
+        };
         Assert.InRange(Vectors.Distance(OdeFit.Solve(problem, null, null, TestContext.Current.CancellationToken).Estimate, [3, Math.Sqrt(22 / 6.0)]), 0, 1e-6);
-        OdeFitResult posterior = OdeFit.Solve(problem with { Parameters = [new Unknown("m", -9, 9) { Prior = new(0, 0.5) }, new Known("s", 1)] }, null, null, TestContext.Current.CancellationToken);
+        OdeFitResult posterior = OdeFit.Solve(
+            problem with
+            {
+                Parameters = [new Unknown("m", -9, 9) { Prior = new(0, 0.5) }, new Known("s", 1)],
+            },
+            null,
+            null,
+            TestContext.Current.CancellationToken
+        );
         Assert.InRange(Vectors.Distance([posterior["m"].Estimate, posterior["m"].StandardError], [1.8, Math.Sqrt(0.1)]), 0, 1e-7);
     }
 
@@ -122,8 +175,18 @@ public sealed class ExperimentTests
         Assert.Equal(closed, scratch.RunExample("run", "notifications", "analysis={}", $"data.file={data}").Succeeds().Number("log_likelihood"), 1e-6);
     }
 
-    private static OdeProblem Stated(string model, params (string State, Formula Value)[] initial) => new(model is "" ? new OdeModel("", []) : OdeModel.Parse(model)) { Initial = initial.ToDictionary() };
+    private static OdeProblem Stated(string model, params (string State, Formula Value)[] initial) =>
+        new(model is "" ? new OdeModel("", []) : OdeModel.Parse(model)) { Initial = initial.ToDictionary() };
 
-    private static OdeFitResult Fit(string formula, double[] values, OdeFitOptions options) => OdeFit.Solve(
-        Stated("") with { Parameters = [new Unknown("a", -20, 20) { Start = 2 }, new Unknown("b", 0.1, 20)], Observables = [new("y", formula, Times, values)] }, options, null, TestContext.Current.CancellationToken);
+    private static OdeFitResult Fit(string formula, double[] values, OdeFitOptions options) =>
+        OdeFit.Solve(
+            Stated("") with
+            {
+                Parameters = [new Unknown("a", -20, 20) { Start = 2 }, new Unknown("b", 0.1, 20)],
+                Observables = [new("y", formula, Times, values)],
+            },
+            options,
+            null,
+            TestContext.Current.CancellationToken
+        );
 }

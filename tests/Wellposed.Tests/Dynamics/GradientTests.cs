@@ -33,9 +33,17 @@ public class GradientTests
     [InlineData("if(a <= t < a + b, 5, 0) - x / 5", 4.3)]
     [InlineData("exp(-((t - a) / b)^2) - x / 5", 4.3)]
     [InlineData("if(a * t < 1, b, 0) * x", 0)]
-    public void EstimatedSwitchTimes(string rate, double a) => AssertGradientsAgree(
-        new OdeSystem(Problems.Of("x' = " + rate, 1) with { Parameters = [new Unknown("a", -9, 9), new Unknown("b", 0, 1)], Observables = [Problems.Yearly("x")] }),
-        [a, 0.4]);
+    public void EstimatedSwitchTimes(string rate, double a) =>
+        AssertGradientsAgree(
+            new OdeSystem(
+                Problems.Of("x' = " + rate, 1) with
+                {
+                    Parameters = [new Unknown("a", -9, 9), new Unknown("b", 0, 1)],
+                    Observables = [Problems.Yearly("x")],
+                }
+            ),
+            [a, 0.4]
+        );
 
     private static void AssertGradientsAgree(OdeSystem system, double[] values)
     {

@@ -17,7 +17,15 @@ public class IntegrationTests
         // At a tolerance of 1 the adaptive method takes the longest step allowed.
         double Error(int steps)
         {
-            var system = new OdeSystem(Oscillator, new() { Method = method, Step = 10.0 / steps, Tolerance = 1 });
+            var system = new OdeSystem(
+                Oscillator,
+                new()
+                {
+                    Method = method,
+                    Step = 10.0 / steps,
+                    Tolerance = 1,
+                }
+            );
             var simulation = new Simulation(system, system.Experiments[0].Model, system.Integrator);
             simulation.TryBegin([], 10, sensitivities: false, steps);
             Assert.True(simulation.TryAdvance(10));

@@ -15,11 +15,12 @@ internal static class Problems
 
     public static OdeProblem Of(OdeModel model, params Formula[] initial) => new(model) { Initial = model.States.Zip(initial).ToDictionary() };
 
-    public static OdeProblem Tb(IEnumerable<string> unknowns, double max = 1) => Of(OdeModel.BuiltIn("tb"), 4300, 300, 30, 3500, 150, 60, 10, 20, 2) with
-    {
-        Parameters = [.. unknowns.Select(name => new Unknown(name, 0, max))],
-        Observables = [Yearly("I"), Yearly("Im"), Yearly("T"), Yearly("Tm")],
-    };
+    public static OdeProblem Tb(IEnumerable<string> unknowns, double max = 1) =>
+        Of(OdeModel.BuiltIn("tb"), 4300, 300, 30, 3500, 150, 60, 10, 20, 2) with
+        {
+            Parameters = [.. unknowns.Select(name => new Unknown(name, 0, max))],
+            Observables = [Yearly("I"), Yearly("Im"), Yearly("T"), Yearly("Tm")],
+        };
 
     /// <summary>An observable whose measurements are all 10.</summary>
     public static Observable Yearly(string formula) => new(formula, formula, Years, [.. Years.Select(_ => 10.0)]);
@@ -31,13 +32,15 @@ internal static class Problems
 
     public static double[] Defaults(this OdeSystem system) => [.. system.Unknowns.Select(unknown => system.Problem.Model.Defaults[unknown.Name])];
 
-    public static OdeFitResult Fit(this OdeSystem system, OdeFitOptions? options = null) => OdeFit.Solve(system, options, null, TestContext.Current.CancellationToken);
+    public static OdeFitResult Fit(this OdeSystem system, OdeFitOptions? options = null) =>
+        OdeFit.Solve(system, options, null, TestContext.Current.CancellationToken);
 
     public static OdeFitResult Fit(this OdeProblem problem) => new OdeSystem(problem).Fit();
 
     public static double[][] Rows(string file) =>
-    [
-        .. File.ReadLines(Outside.Data(file)).Where(line => line is [>= '0' and <= '9', ..])
-            .Select(line => line.Split(',').Select(cell => double.Parse(cell, CultureInfo.InvariantCulture)).ToArray()),
-    ];
+        [
+            .. File.ReadLines(Outside.Data(file))
+                .Where(line => line is [>= '0' and <= '9', ..])
+                .Select(line => line.Split(',').Select(cell => double.Parse(cell, CultureInfo.InvariantCulture)).ToArray()),
+        ];
 }

@@ -28,7 +28,20 @@ public class FormulaTests
     [Fact]
     public void EveryFunctionHasTheDerivativeOfItsDifferences()
     {
-        string[] others = ["x^y", "y^x", "x^-3", "y / x", "min(x, y)", "max(x, y)", "mod(y, x)", "atan2(x, y)", "atan2(y, -x)", "log(y, x)", "if(x < y, x^2, x)"];
+        string[] others =
+        [
+            "x^y",
+            "y^x",
+            "x^-3",
+            "y / x",
+            "min(x, y)",
+            "max(x, y)",
+            "mod(y, x)",
+            "atan2(x, y)",
+            "atan2(y, -x)",
+            "log(y, x)",
+            "if(x < y, x^2, x)",
+        ];
         foreach (Formula formula in MathFunction.All.Select(function => $"{function.Name}(x * y{(function.Name == "acosh" ? " + 1" : "")})").Concat(others))
         {
             double differenced = (Interpret(formula, 0.4 + 1e-6, 1.3) - Interpret(formula, 0.4 - 1e-6, 1.3)) / 2e-6;
@@ -124,8 +137,27 @@ public class FormulaTests
 
     private static string RandomText(SeededRandom random, int depth)
     {
-        string[] forms = depth == 0 ? ["x", "y", "x", "2.5", "(-0.75)"]
-            : ["(A + B)", "(A - B)", "A - B", "A * B", "A / (3 + sin(B))", "(-A)", "(A)^2", "(1 + abs(A))^cos(B)", "min(A, B)", "max(A, B)", "(A < B)", "(A >= 1 ? B : x)", "tanh(A)"];
-        return string.Concat(forms[(int)(random.Uniform() * forms.Length)].Select(sign => sign is 'A' or 'B' ? RandomText(random, depth - 1) : sign.ToString()));
+        string[] forms =
+            depth == 0
+                ? ["x", "y", "x", "2.5", "(-0.75)"]
+                :
+                [
+                    "(A + B)",
+                    "(A - B)",
+                    "A - B",
+                    "A * B",
+                    "A / (3 + sin(B))",
+                    "(-A)",
+                    "(A)^2",
+                    "(1 + abs(A))^cos(B)",
+                    "min(A, B)",
+                    "max(A, B)",
+                    "(A < B)",
+                    "(A >= 1 ? B : x)",
+                    "tanh(A)",
+                ];
+        return string.Concat(
+            forms[(int)(random.Uniform() * forms.Length)].Select(sign => sign is 'A' or 'B' ? RandomText(random, depth - 1) : sign.ToString())
+        );
     }
 }

@@ -15,7 +15,10 @@ public sealed class LinearInversionTests
     [MemberData(nameof(Problems))]
     public void AutoComesNearTheBestParameterInHindsight(string name)
     {
-        (double Given, double Unknown)[] ratios = [.. Enumerable.Range(101, 9).Select(seed => StandardProblem.All.Single(problem => problem.Name == name).Ratios(64, 0.01, seed))];
+        (double Given, double Unknown)[] ratios =
+        [
+            .. Enumerable.Range(101, 9).Select(seed => StandardProblem.All.Single(problem => problem.Name == name).Ratios(64, 0.01, seed)),
+        ];
         Assert.InRange(ratios.Select(ratio => ratio.Given).Order().ElementAt(4), 0.99, 1.5);
         Assert.InRange(ratios.Select(ratio => ratio.Unknown).Order().ElementAt(4), 0.99, 2);
         Assert.All(ratios, ratio => Assert.True(Math.Max(ratio.Given, ratio.Unknown) < 10));
@@ -57,7 +60,12 @@ public sealed class LinearInversionTests
     {
         LinearProblem problem = StandardProblem.All[0].Make(30, 0.01, 1).Problem;
         double[] tikhonov = Solve(problem, new LinearOptions { Alpha = 4e-3 }).Estimate;
-        DualResult general = DualRegularization.Solve(new ConvexProgram(new SquaredNorm(Box.Uniform(30))) { Equalities = problem.Operator, Targets = problem.Data }, 1e-3, null, TestContext.Current.CancellationToken);
+        DualResult general = DualRegularization.Solve(
+            new ConvexProgram(new SquaredNorm(Box.Uniform(30))) { Equalities = problem.Operator, Targets = problem.Data },
+            1e-3,
+            null,
+            TestContext.Current.CancellationToken
+        );
         LinearResult dual = Solve(problem, new LinearOptions { Method = LinearMethod.Dual, Alpha = 1e-3 });
         Assert.InRange(Vectors.RelativeError(general.Estimate, tikhonov), 0, 1e-9);
         Assert.InRange(Vectors.RelativeError([.. dual.Multipliers], [.. general.Multipliers]), 0, 1e-7);
@@ -66,14 +74,24 @@ public sealed class LinearInversionTests
     [Fact]
     public void TheBandIsTheScatterOverOtherNoise()
     {
-        LinearResult[] runs = [.. Enumerable.Range(1, 200).Select(seed => StandardProblem.All[5].Make(24, 0.01, seed) is var made ? Solve(made.Problem, new LinearOptions { Alpha = 0.1, Noise = made.Noise }) : null!)];
+        LinearResult[] runs =
+        [
+            .. Enumerable
+                .Range(1, 200)
+                .Select(seed =>
+                    StandardProblem.All[5].Make(24, 0.01, seed) is var made ? Solve(made.Problem, new LinearOptions { Alpha = 0.1, Noise = made.Noise }) : null!
+                ),
+        ];
         double mean = runs.Average(run => run.Estimate[10]);
         Assert.InRange(Math.Sqrt(runs.Average(run => Math.Pow(run.Estimate[10] - mean, 2))) / runs[0].Deviations[10], 0.8, 1.25);
     }
 
     [Fact]
     public void PureNoiseGetsAWarning() =>
-        Assert.Contains(Solve(StandardProblem.All[0].Make(64, 0, 1).Problem with { Data = new SeededRandom(1).Normals(64) }, new LinearOptions { Noise = 1 }).Warnings, warning => warning.Contains("edge", StringComparison.Ordinal));
+        Assert.Contains(
+            Solve(StandardProblem.All[0].Make(64, 0, 1).Problem with { Data = new SeededRandom(1).Normals(64) }, new LinearOptions { Noise = 1 }).Warnings,
+            warning => warning.Contains("edge", StringComparison.Ordinal)
+        );
 
     [Fact]
     public void EveryOperatorPassesTheDotTest()
@@ -82,7 +100,10 @@ public sealed class LinearInversionTests
         var problem = new LinearProblem(heat, new double[17]) { Weights = heat.Weights, Nodes = heat.Nodes };
         ILinearOperator[] operators =
         [
-            heat, new HeatOperator(1, 0.1, 5, 3), new SparseMatrix(3, 4, [(0, 1, 2), (2, 3, -1), (2, 0, 5)]), StandardProblem.All[2].Make(20, 0, 1).Problem.Operator,
+            heat,
+            new HeatOperator(1, 0.1, 5, 3),
+            new SparseMatrix(3, 4, [(0, 1, 2), (2, 3, -1), (2, 0, 5)]),
+            StandardProblem.All[2].Make(20, 0, 1).Problem.Operator,
             .. Enumerable.Range(0, 3).Select(order => new StandardForm(heat, new SobolevNorm(problem, order, 1))),
         ];
         Assert.All(operators, one => Assert.InRange(DotTest.Check(one), 0, 1e-12));
@@ -92,7 +113,11 @@ public sealed class LinearInversionTests
     public void TheSobolevNormIsItsIntegralOnAnUnevenGrid()
     {
         double[] nodes = Array.ConvertAll(Spacing.Even(0, 1, 401), u => u * (1 + u) / 2);
-        var problem = new LinearProblem(new DenseMatrix(1, 401, new double[401]), [0]) { Nodes = nodes, Weights = Fredholm.Weights(nodes, QuadratureRule.Simpson) };
+        var problem = new LinearProblem(new DenseMatrix(1, 401, new double[401]), [0])
+        {
+            Nodes = nodes,
+            Weights = Fredholm.Weights(nodes, QuadratureRule.Simpson),
+        };
         double[] z = Array.ConvertAll(nodes, s => s * s);
         Assert.Equal((1 / 5.0) + (4 / 3.0), new SobolevNorm(problem, 1, 1).Evaluate(z, []), 1e-4);
         Assert.Equal(1 / 3.0, Vectors.Dot(problem.Weights, z), 1e-14);
@@ -115,5 +140,6 @@ public sealed class LinearInversionTests
         }
     }
 
-    private static LinearResult Solve(LinearProblem problem, LinearOptions options) => LinearInversion.Solve(problem, options, null, TestContext.Current.CancellationToken);
+    private static LinearResult Solve(LinearProblem problem, LinearOptions options) =>
+        LinearInversion.Solve(problem, options, null, TestContext.Current.CancellationToken);
 }

@@ -27,8 +27,23 @@ public sealed class GridTests : IDisposable
         {
             Grid grid = GridReader.Read(InputFile.Open(Outside.Data($"grids/{folder}/{expected.Text(row, 0)}"))).Grid!;
             double[] values = Array.FindAll(grid.Values, double.IsFinite);
-            double[] found = [grid.Columns, grid.Rows, grid.X0, grid.LastX, grid.Y0, grid.LastY, values.Min(), values.Max(), values.Average(), grid.Values.Length - values.Length, grid.Values[0]];
-            Assert.All(found.Index(), figure => Assert.Equal(expected.Number(row, figure.Index + 1), figure.Item, 1e-7 * (double.IsNaN(figure.Item) ? 1 : 1 + Math.Abs(figure.Item))));
+            double[] found =
+            [
+                grid.Columns,
+                grid.Rows,
+                grid.X0,
+                grid.LastX,
+                grid.Y0,
+                grid.LastY,
+                values.Min(),
+                values.Max(),
+                values.Average(),
+                grid.Values.Length - values.Length,
+                grid.Values[0],
+            ];
+            Assert.All(found.Index(), figure =>
+                Assert.Equal(expected.Number(row, figure.Index + 1), figure.Item, 1e-7 * (double.IsNaN(figure.Item) ? 1 : 1 + Math.Abs(figure.Item)))
+            );
         });
     }
 
@@ -104,7 +119,12 @@ public sealed class GridTests : IDisposable
     [Fact]
     public void Rounded_shuffled_and_named_coordinates_make_a_grid()
     {
-        string[] rows = [.. Enumerable.Range(0, 300 * 7).Select(i => string.Create(CultureInfo.InvariantCulture, $"{i};{40 + (i / 300 / 12.0):F2};{10 + (i % 300 / 12.0):F2}"))];
+        string[] rows =
+        [
+            .. Enumerable
+                .Range(0, 300 * 7)
+                .Select(i => string.Create(CultureInfo.InvariantCulture, $"{i};{40 + (i / 300 / 12.0):F2};{10 + (i % 300 / 12.0):F2}")),
+        ];
         new SeededRandom(1).Shuffle<string>(rows);
         SpatialData read = GridReader.Read(InputFile.FromBytes("a", Encoding.UTF8.GetBytes("mGal;Latitude;Longitude\n" + string.Join('\n', rows))));
         Assert.Equal(("degree", 300, 7), (read.LengthUnit, read.Grid!.Columns, read.Grid.Rows));

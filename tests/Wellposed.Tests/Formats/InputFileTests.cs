@@ -52,7 +52,11 @@ public class InputFileTests
     {
         using var scratch = new Scratch();
         Assert.Equal("ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad", InputFile.Open(scratch.Write("cases.csv", "abc")).Sha256);
-        Assert.EndsWith("Did you mean 'cases.csv'?", Assert.Throws<InputException>(() => InputFile.Open(scratch["case.csv"])).Message, StringComparison.Ordinal);
+        Assert.EndsWith(
+            "Did you mean 'cases.csv'?",
+            Assert.Throws<InputException>(() => InputFile.Open(scratch["case.csv"])).Message,
+            StringComparison.Ordinal
+        );
         Assert.Contains("folder", Assert.Throws<InputException>(() => InputFile.Open(scratch.Root)).Cause, StringComparison.Ordinal);
         using (FileStream large = File.Create(scratch["large"]))
         {
@@ -74,6 +78,8 @@ public class InputFileTests
             Assert.Equal(BitConverter.DoubleToInt64Bits(double.Parse(text, CultureInfo.InvariantCulture)), BitConverter.DoubleToInt64Bits(value));
         }
 
-        Assert.All(["", "-", ".", "1e", "e5", "1e999", "NaN", "1,5", "1 234", "1.2.3", "0x10", "1-2"], text => Assert.False(NumberText.TryParse(text, false, out _)));
+        Assert.All(["", "-", ".", "1e", "e5", "1e999", "NaN", "1,5", "1 234", "1.2.3", "0x10", "1-2"], text =>
+            Assert.False(NumberText.TryParse(text, false, out _))
+        );
     }
 }

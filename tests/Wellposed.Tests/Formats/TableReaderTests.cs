@@ -171,7 +171,10 @@ public class TableReaderTests
         Assert.Equal(-48037, decay.Number(0, decay.Column("real")));
         Table radar = TableReader.Read(InputFile.Open(Outside.Data("radar/day.csv")));
         Assert.Equal((960, "101.5", 0), (radar.RowCount, radar.Columns[2], radar.Notes.Count));
-        Assert.Equal("2,401 rows, 3 columns; UTF-8, spaces", TableReader.Read(InputFile.Open(Outside.Data("gravity/moho-central-andes/gravity.xyz"))).Description);
+        Assert.Equal(
+            "2,401 rows, 3 columns; UTF-8, spaces",
+            TableReader.Read(InputFile.Open(Outside.Data("gravity/moho-central-andes/gravity.xyz"))).Description
+        );
     }
 
     [Fact]
@@ -202,7 +205,31 @@ public class TableReaderTests
     [Fact]
     public void Any_text_is_read_or_refused_with_a_message()
     {
-        string[] pieces = ["1", "2.5", "1,234", "x", "total", "NA", "\"", ",", ",", ";", "\t", " ", "\n", "\n", "\r", "#", "\u00A0", "3/4/20", "(s)", "=", ":", "sep=;"];
+        string[] pieces =
+        [
+            "1",
+            "2.5",
+            "1,234",
+            "x",
+            "total",
+            "NA",
+            "\"",
+            ",",
+            ",",
+            ";",
+            "\t",
+            " ",
+            "\n",
+            "\n",
+            "\r",
+            "#",
+            "\u00A0",
+            "3/4/20",
+            "(s)",
+            "=",
+            ":",
+            "sep=;",
+        ];
         var random = new Random(1);
         int read = 0;
         for (int trial = 0; trial < 20_000; trial++)
@@ -210,7 +237,18 @@ public class TableReaderTests
             string text = string.Concat(random.GetItems(pieces, random.Next(20)));
             Exception? error = Record.Exception(() =>
             {
-                Table table = Read(text, new() { Header = (trial % 3) switch { 0 => null, 1 => true, _ => false } });
+                Table table = Read(
+                    text,
+                    new()
+                    {
+                        Header = (trial % 3) switch
+                        {
+                            0 => null,
+                            1 => true,
+                            _ => false,
+                        },
+                    }
+                );
                 read++;
                 _ = table.HoldsDates(0) ? table.Dates(0).Length : table.AllNumbers().Length;
             });
@@ -220,5 +258,6 @@ public class TableReaderTests
         Assert.InRange(read, 1000, 19_000);
     }
 
-    private static Table Read(string text, TableOptions? options = null) => TableReader.Read(InputFile.FromBytes("t.csv", Encoding.UTF8.GetBytes(text)), options);
+    private static Table Read(string text, TableOptions? options = null) =>
+        TableReader.Read(InputFile.FromBytes("t.csv", Encoding.UTF8.GetBytes(text)), options);
 }

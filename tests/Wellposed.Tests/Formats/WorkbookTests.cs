@@ -34,14 +34,29 @@ public class WorkbookTests
         using var stream = new MemoryStream();
         using (var zip = new ZipArchive(stream, ZipArchiveMode.Create))
         {
-            Add(zip, "xl/workbook.xml", $"<workbook xmlns='{Main}' xmlns:r='{Relations}'><sheets><sheet name='Cases' sheetId='1' r:id='a'/></sheets></workbook>");
-            Add(zip, "xl/_rels/workbook.xml.rels", $"""
+            Add(
+                zip,
+                "xl/workbook.xml",
+                $"<workbook xmlns='{Main}' xmlns:r='{Relations}'><sheets><sheet name='Cases' sheetId='1' r:id='a'/></sheets></workbook>"
+            );
+            Add(
+                zip,
+                "xl/_rels/workbook.xml.rels",
+                $"""
                 <Relationships xmlns='http://schemas.openxmlformats.org/package/2006/relationships'>
                 <Relationship Id='a' Type='{Relations}/worksheet' Target='worksheets/sheet1.xml'/>
                 <Relationship Id='b' Type='{Relations}/styles' Target='styles.xml'/></Relationships>
-                """);
-            Add(zip, "xl/styles.xml", $"<styleSheet xmlns='{Main}'><cellXfs><xf numFmtId='0'/><xf numFmtId='14' applyNumberFormat='1'/></cellXfs></styleSheet>");
-            Add(zip, "xl/worksheets/sheet1.xml", $"""
+                """
+            );
+            Add(
+                zip,
+                "xl/styles.xml",
+                $"<styleSheet xmlns='{Main}'><cellXfs><xf numFmtId='0'/><xf numFmtId='14' applyNumberFormat='1'/></cellXfs></styleSheet>"
+            );
+            Add(
+                zip,
+                "xl/worksheets/sheet1.xml",
+                $"""
                 <worksheet xmlns='{Main}'><sheetData>
                 <row r='1'><c r='A1' t='str'><v>A title</v></c></row>
                 <row r='3'><c r='B3' t='str'><v>date</v></c><c r='C3' t='str'><v>y</v></c>
@@ -50,7 +65,8 @@ public class WorkbookTests
                 <row r='5'><c r='B5' s='1'><v>43832.5</v></c><c r='C5'><v>5</v></c><c r='D5' t='str'><v>0,5</v></c></row>
                 <row r='7'><c r='B7' s='1'><v>43833</v></c><c r='C7' t='e'><v>#DIV/0!</v></c></row>
                 </sheetData></worksheet>
-                """);
+                """
+            );
         }
 
         return stream.ToArray();

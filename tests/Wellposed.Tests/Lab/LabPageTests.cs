@@ -84,8 +84,14 @@ public sealed class LabPageTests : IAsyncLifetime
         await Expect(_page.Locator(".legend").First).ToContainTextAsync("kept");
         await Look("kept");
         await (await _page.RunAndWaitForDownloadAsync(() => _page.GetByText("Download problem").ClickAsync())).SaveAsAsync(_scratch["mine.toml"]);
-        ZipFile.ExtractToDirectory((await (await _page.RunAndWaitForDownloadAsync(() => _page.GetByText("Download results").ClickAsync())).PathAsync())!, _scratch["zip"]);
-        Assert.Equal(File.ReadAllText(_scratch["zip/results/solution.csv"]), File.ReadAllText(Tool.Run("run", _scratch["mine.toml"]).Succeeds().PathOf("solution.csv")));
+        ZipFile.ExtractToDirectory(
+            (await (await _page.RunAndWaitForDownloadAsync(() => _page.GetByText("Download results").ClickAsync())).PathAsync())!,
+            _scratch["zip"]
+        );
+        Assert.Equal(
+            File.ReadAllText(_scratch["zip/results/solution.csv"]),
+            File.ReadAllText(Tool.Run("run", _scratch["mine.toml"]).Succeeds().PathOf("solution.csv"))
+        );
     }
 
     [Fact]
@@ -98,7 +104,8 @@ public sealed class LabPageTests : IAsyncLifetime
         await _page.Locator("#text").FillAsync(text.Replace("gamma * I\nR'", "gama * I\nR'", StringComparison.Ordinal));
         await _page.Keyboard.PressAsync("Control+Enter");
         await Expect(_page.Locator("#error")).ToContainTextAsync("Did you mean 'gamma'");
-        await Expect(_page.Locator("#lines .wrong")).ToHaveTextAsync($"{1 + Array.FindIndex(text.Split('\n'), line => line.StartsWith("I'", StringComparison.Ordinal))}");
+        await Expect(_page.Locator("#lines .wrong"))
+            .ToHaveTextAsync($"{1 + Array.FindIndex(text.Split('\n'), line => line.StartsWith("I'", StringComparison.Ordinal))}");
         await Look("typo");
         await _page.Locator("#text").FillAsync(text);
         await _page.Locator("#run").ClickAsync();
@@ -109,7 +116,13 @@ public sealed class LabPageTests : IAsyncLifetime
     public async Task ALongRunIsDrawnLiveAndCanBeStopped()
     {
         await Open("example=exercise-3");
-        await _page.Locator("#text").FillAsync((await _page.Locator("#text").InputValueAsync()).Replace("level = 0.01", "level = 1e-9", StringComparison.Ordinal).Replace("100000", "1000000000", StringComparison.Ordinal));
+        await _page
+            .Locator("#text")
+            .FillAsync(
+                (await _page.Locator("#text").InputValueAsync())
+                    .Replace("level = 0.01", "level = 1e-9", StringComparison.Ordinal)
+                    .Replace("100000", "1000000000", StringComparison.Ordinal)
+            );
         await _page.Locator("#run").ClickAsync();
         await Expect(_page.Locator("figure h3")).ToHaveTextAsync(["Solution", "Data and model", "Progress: dual iteration"]);
         await _page.Locator("#stop").ClickAsync();
@@ -132,7 +145,9 @@ public sealed class LabPageTests : IAsyncLifetime
         {
             await _page.SetViewportSizeAsync(width, 900);
             await Task.Delay(200, TestContext.Current.CancellationToken);
-            await _page.ScreenshotAsync(new() { Path = Path.Combine(Environment.GetEnvironmentVariable("WELLPOSED_SCREENSHOTS")!, $"{name}-{width}.png"), FullPage = true });
+            await _page.ScreenshotAsync(
+                new() { Path = Path.Combine(Environment.GetEnvironmentVariable("WELLPOSED_SCREENSHOTS")!, $"{name}-{width}.png"), FullPage = true }
+            );
         }
     }
 }

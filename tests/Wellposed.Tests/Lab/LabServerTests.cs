@@ -49,7 +49,12 @@ public sealed class LabServerTests : IDisposable
     public async Task AProblemReadsOnlyItsFolder()
     {
         Assert.Contains("\"converged\"", await Run("inside.csv"), StringComparison.Ordinal);
-        string[] outside = ["../outside.csv", _scratch["outside.csv"], .. OperatingSystem.IsWindows() ? [] : (string[])[File.CreateSymbolicLink(_scratch["open/link.csv"], _scratch["outside.csv"]).Name]];
+        string[] outside =
+        [
+            "../outside.csv",
+            _scratch["outside.csv"],
+            .. OperatingSystem.IsWindows() ? [] : (string[])[File.CreateSymbolicLink(_scratch["open/link.csv"], _scratch["outside.csv"]).Name],
+        ];
         await Assert.AllAsync(outside, async path => Assert.Contains("reads only uploads", await Run(path), StringComparison.Ordinal));
 
         async Task<string> Run(string path) => await (await Start("one", $"{Problem}file = '{path}'")).Content.ReadAsStringAsync(Cancellation);
@@ -59,7 +64,10 @@ public sealed class LabServerTests : IDisposable
     public async Task ANewerRunCancelsTheOlderAndWorkIsLimited()
     {
         string endless = Example.Named("exercise-1-uzawa").Open("exercise-1-uzawa.toml").ReadText().Replace("= 1000", "= 1000000000", StringComparison.Ordinal);
-        using HttpResponseMessage first = await Start("one", endless), second = await Start("two", endless), third = await Start("three", endless), newer = await Start("one", endless);
+        using HttpResponseMessage first = await Start("one", endless),
+            second = await Start("two", endless),
+            third = await Start("three", endless),
+            newer = await Start("one", endless);
         Assert.Equal((HttpStatusCode.TooManyRequests, HttpStatusCode.OK), (third.StatusCode, newer.StatusCode));
         Assert.Contains("nterrupted", await first.Content.ReadAsStringAsync(Cancellation), StringComparison.Ordinal);
     }
@@ -83,9 +91,11 @@ public sealed class LabServerTests : IDisposable
     [InlineData("[[a]]\nb = 1\n[[a]]\nb = 2\n", "a.2.b", "3", "[[a]]\nb = 1\n[[a]]\nb = 3\n")]
     [InlineData("a = { ab = 1, b = 2 }\n", "a.b", "3", "a = { ab = 1, b = 3 }\n")]
     [InlineData("[a]\nb = [1,\n 2]\n", "a.b", "3", "a = { b = 3 }\n")]
-    public void AControlIsWrittenIntoTheText(string text, string key, string value, string expected) => Assert.Equal(expected, TomlEditor.Set(text, "p.toml", key, value));
+    public void AControlIsWrittenIntoTheText(string text, string key, string value, string expected) =>
+        Assert.Equal(expected, TomlEditor.Set(text, "p.toml", key, value));
 
-    private HttpRequestMessage Request(HttpMethod method, string route) => new(method, $"{_server.Root}/api/{route}") { Headers = { { LabServer.TokenHeader, _server.Token } } };
+    private HttpRequestMessage Request(HttpMethod method, string route) =>
+        new(method, $"{_server.Root}/api/{route}") { Headers = { { LabServer.TokenHeader, _server.Token } } };
 
     private async Task<HttpResponseMessage> Start(string page, string text)
     {

@@ -10,7 +10,8 @@ public class CholeskyTests
     [InlineData(45)]
     public void A_system_is_solved_from_its_upper_triangle_alone(int size)
     {
-        double[] root = Dense.Random(2 * size * size, 1), solution = Dense.Random(size, 2);
+        double[] root = Dense.Random(2 * size * size, 1),
+            solution = Dense.Random(size, 2);
         double[] matrix = Dense.TransposeTimes(root, root, 2 * size);
         double[] rightHandSide = Dense.TransposeTimes(matrix, solution, size);
         double[] upper = [.. matrix.Select((value, index) => index % size <= index / size ? value : double.NaN)];
@@ -25,6 +26,5 @@ public class CholeskyTests
     [InlineData(1.0)]
     [InlineData(2.0)]
     [InlineData(double.NaN)]
-    public void A_matrix_that_is_not_positive_definite_is_declined(double offDiagonal) =>
-        Assert.False(Cholesky.TryFactor([1, offDiagonal, offDiagonal, 1], 2));
+    public void A_matrix_that_is_not_positive_definite_is_declined(double offDiagonal) => Assert.False(Cholesky.TryFactor([1, offDiagonal, offDiagonal, 1], 2));
 }

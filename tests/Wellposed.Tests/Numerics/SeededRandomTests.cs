@@ -15,12 +15,14 @@ public class SeededRandomTests
     [Fact]
     public void Neighbouring_seeds_and_streams_share_no_values()
     {
-        double[] values = [..
-            from seed in Enumerable.Range(-10, 20)
+        double[] values =
+        [
+            .. from seed in Enumerable.Range(-10, 20)
             from stream in Enumerable.Range(0, 20)
             let random = new SeededRandom(seed, stream)
             from draw in Enumerable.Range(0, 20)
-            select random.Uniform(-3, 5)];
+            select random.Uniform(-3, 5),
+        ];
 
         Assert.Equal(values.Length, values.Distinct().Count());
         Assert.All(values, value => Assert.InRange(value, -3, 5));
@@ -40,7 +42,9 @@ public class SeededRandomTests
         for (int seed = 0; seed < 500; seed++)
         {
             var twin = new SeededRandom(seed);
-            double x = twin.Uniform(-1, 1), y = twin.Uniform(-1, 1), square = x * x + y * y;
+            double x = twin.Uniform(-1, 1),
+                y = twin.Uniform(-1, 1),
+                square = x * x + y * y;
             if (square < 1)
             {
                 Assert.Equal(x * Math.Sqrt(-2 * Math.Log(square) / square), new SeededRandom(seed).Normal(), 1e-14);
@@ -52,12 +56,17 @@ public class SeededRandomTests
     public void Every_shuffle_is_equally_likely()
     {
         var random = new SeededRandom(1);
-        AssertEven(Enumerable.Range(0, 24_000).Select(_ =>
-        {
-            int[] items = [1, 2, 3, 4];
-            random.Shuffle<int>(items);
-            return items.Aggregate((code, item) => 10 * code + item);
-        }), 24);
+        AssertEven(
+            Enumerable
+                .Range(0, 24_000)
+                .Select(_ =>
+                {
+                    int[] items = [1, 2, 3, 4];
+                    random.Shuffle<int>(items);
+                    return items.Aggregate((code, item) => 10 * code + item);
+                }),
+            24
+        );
     }
 
     private static void AssertEven(IEnumerable<int> outcomes, int kinds)

@@ -35,7 +35,22 @@ public class SvdTests
     public void The_second_difference_has_its_known_spectrum(double unit)
     {
         const int Size = 25;
-        double[] matrix = [.. Enumerable.Range(0, Size * Size).Select(k => unit * (Math.Abs(k / Size - k % Size) switch { 0 => 2, 1 => -1, _ => 0 }))];
+        double[] matrix =
+        [
+            .. Enumerable
+                .Range(0, Size * Size)
+                .Select(k =>
+                    unit
+                    * (
+                        Math.Abs(k / Size - k % Size) switch
+                        {
+                            0 => 2,
+                            1 => -1,
+                            _ => 0,
+                        }
+                    )
+                ),
+        ];
         double[] expected = [.. Enumerable.Range(1, Size).Select(k => 2 + 2 * Math.Cos(k * Math.PI / (Size + 1)))];
 
         Dense.AssertClose(expected, [.. Svd.Of(matrix, Size, Size).Values.Select(value => value / unit)], 1e-13);

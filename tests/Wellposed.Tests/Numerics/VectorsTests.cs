@@ -9,7 +9,9 @@ public class VectorsTests
     {
         for (int length = 0; length < 80; length++)
         {
-            double[] a = Dense.Random(length, 1), b = Dense.Random(length, 2), result = new double[length];
+            double[] a = Dense.Random(length, 1),
+                b = Dense.Random(length, 2),
+                result = new double[length];
             double[] Each(Func<double, double, double> formula) => [.. a.Zip(b, formula)];
 
             Assert.Equal(a.Sum(), Vectors.Sum(a), 1e-13);
@@ -56,7 +58,8 @@ public class VectorsTests
     [Fact]
     public void Unequal_lengths_are_refused()
     {
-        double[] two = new double[2], three = new double[3];
+        double[] two = new double[2],
+            three = new double[3];
         Assert.Throws<ArgumentException>(() => Vectors.Dot(two, three));
         Assert.Throws<ArgumentException>(() => Vectors.Distance(three, two));
         Assert.Throws<ArgumentException>(() => Vectors.AddScaled(two, 1, three));

@@ -7,14 +7,18 @@ namespace Wellposed.Tests.Potential;
 
 public sealed class InterfaceOperatorTests
 {
-    public static MatrixTheoryData<PotentialField, CellShape, int> Shapes => new(Enum.GetValues<PotentialField>(), Enum.GetValues<CellShape>(), [0, 1, 2, 3, 4]);
+    public static MatrixTheoryData<PotentialField, CellShape, int> Shapes =>
+        new(Enum.GetValues<PotentialField>(), Enum.GetValues<CellShape>(), [0, 1, 2, 3, 4]);
 
     [Theory]
     [MemberData(nameof(Shapes))]
     public void The_fast_sum_equals_the_direct_one_to_the_tolerance(PotentialField field, CellShape cells, int size)
     {
         (InterfaceModel model, double[] rough) = RandomCase(field, cells, size);
-        double[] smooth = [.. model.Interfaces.SelectMany(surface => model.Grid.Sample((x, y) => surface.Depth * (1 + (0.8 * Math.Sin(x / 7) * Math.Cos(y / 9)))))];
+        double[] smooth =
+        [
+            .. model.Interfaces.SelectMany(surface => model.Grid.Sample((x, y) => surface.Depth * (1 + (0.8 * Math.Sin(x / 7) * Math.Cos(y / 9))))),
+        ];
         foreach (double[] depths in (double[][])[rough, smooth])
         {
             double[] direct = Apply(new DirectInterfaceOperator(model), depths);
@@ -30,7 +34,9 @@ public sealed class InterfaceOperatorTests
     public void Derivatives_match_differences_and_pass_the_dot_test(PotentialField field, CellShape cells, int size)
     {
         (InterfaceModel model, double[] depths) = RandomCase(field, cells, size);
-        foreach (INonlinearOperator equation in (INonlinearOperator[])[new InterfaceOperator(model, new() { Tolerance = 1e-10 }), new DirectInterfaceOperator(model)])
+        foreach (
+            INonlinearOperator equation in (INonlinearOperator[])[new InterfaceOperator(model, new() { Tolerance = 1e-10 }), new DirectInterfaceOperator(model)]
+        )
         {
             Assert.InRange(DotTest.Check(equation.Derivative(depths)), 0, 1e-11);
             Assert.InRange(DotTest.CheckDerivative(equation, depths), 0, 1e-5);
@@ -112,7 +118,12 @@ public sealed class InterfaceOperatorTests
     {
         (int columns, int rows, int margin) = new[] { (17, 1, 0), (13, 16, 0), (23, 9, 3), (2, 31, 0), (3, 161, 0) }[size];
         var random = new SeededRandom(size);
-        var model = new InterfaceModel(field, new Lattice(columns, rows, 1.5, 2.25, -3, 8), size % 2 == 0 ? [new(5, 200)] : [new(4, -300), new(20, 150)]) { Cells = cells, Height = 0.1 * size, Margin = margin };
+        var model = new InterfaceModel(field, new Lattice(columns, rows, 1.5, 2.25, -3, 8), size % 2 == 0 ? [new(5, 200)] : [new(4, -300), new(20, 150)])
+        {
+            Cells = cells,
+            Height = 0.1 * size,
+            Margin = margin,
+        };
         return (model, [.. model.FlatDepths().Select(level => level * random.Uniform(0.02, 2.5))]);
     }
 }

@@ -26,8 +26,14 @@ public sealed class OpenCLTests : IDisposable
             Cells = cells,
             Stations = [.. Enumerable.Range(0, 101).Select(_ => new Station(random.Uniform(-5, 40), random.Uniform(0, 45), random.Uniform(0, 1)))],
         };
-        (double[] depths, double[] x, double[] y) = (Array.ConvertAll(model.FlatDepths(), depth => depth + random.Uniform(-2, 2)), random.Normals(model.UnknownCount), random.Normals(101));
-        Assert.All(Products(device.CreateOperator(model)).Zip(Products(new DirectInterfaceOperator(model))), pair => Assert.InRange(Vectors.RelativeError(pair.First, pair.Second), 0, 1e-10));
+        (double[] depths, double[] x, double[] y) = (
+            Array.ConvertAll(model.FlatDepths(), depth => depth + random.Uniform(-2, 2)),
+            random.Normals(model.UnknownCount),
+            random.Normals(101)
+        );
+        Assert.All(Products(device.CreateOperator(model)).Zip(Products(new DirectInterfaceOperator(model))), pair =>
+            Assert.InRange(Vectors.RelativeError(pair.First, pair.Second), 0, 1e-10)
+        );
 
         double[][] Products(INonlinearOperator sum)
         {
@@ -44,7 +50,14 @@ public sealed class OpenCLTests : IDisposable
     {
         Outside.Device().Dispose();
         ToolRun plain = _scratch.RunExample("run", "gravity", "grid={ nx = 25, ny = 27, dx = 4 }").Succeeds();
-        Assert.Equal(plain.Number("true_error"), Tool.Run("run", _scratch["problem.toml"], "--set", "grid={ nx = 25, ny = 27, dx = 4 }", "--device", "opencl").Succeeds().Warns("faster").Number("true_error"), 2e-3);
+        Assert.Equal(
+            plain.Number("true_error"),
+            Tool.Run("run", _scratch["problem.toml"], "--set", "grid={ nx = 25, ny = 27, dx = 4 }", "--device", "opencl")
+                .Succeeds()
+                .Warns("faster")
+                .Number("true_error"),
+            2e-3
+        );
     }
 
     [Fact]
@@ -52,7 +65,11 @@ public sealed class OpenCLTests : IDisposable
     {
         Assert.SkipUnless(OperatingSystem.IsLinux(), "Drivers are hidden by the loader of Linux.");
         _scratch.RunExample("check", "gravity");
-        var start = new ProcessStartInfo(Tool.Executable, ["run", _scratch["problem.toml"], "--device", "opencl"]) { RedirectStandardError = true, Environment = { ["OCL_ICD_VENDORS"] = _scratch.Root } };
+        var start = new ProcessStartInfo(Tool.Executable, ["run", _scratch["problem.toml"], "--device", "opencl"])
+        {
+            RedirectStandardError = true,
+            Environment = { ["OCL_ICD_VENDORS"] = _scratch.Root },
+        };
         using Process process = Process.Start(start)!;
         Assert.Contains("Install the driver", process.StandardError.ReadToEnd(), StringComparison.Ordinal);
     }

@@ -4,7 +4,10 @@ namespace Wellposed.Tests.Potential;
 internal static class Surfaces
 {
     public static double Hills(double x, double y) =>
-        5 - (3.21 * Mesa((x / 10.13) - 6.62, (y / 9.59) - 2.93)) - (2.78 * Mesa((x / 9.89) - 4.12, (y / 8.63) - 7.435)) + (3.19 * Mesa((x / 9.89) - 4.82, (y / 8.72) - 4.335));
+        5
+        - (3.21 * Mesa((x / 10.13) - 6.62, (y / 9.59) - 2.93))
+        - (2.78 * Mesa((x / 9.89) - 4.12, (y / 8.63) - 7.435))
+        + (3.19 * Mesa((x / 9.89) - 4.82, (y / 8.72) - 4.335));
 
     public static double Two(double x, double y) => 5 - (2 * Mesa((x / 10) - 3.5, (y / 10) - 2.5)) - (3 * Mesa((x / 10) - 5.5, (y / 10) - 4.5));
 

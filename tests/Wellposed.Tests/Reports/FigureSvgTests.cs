@@ -43,16 +43,36 @@ public class FigureSvgTests
     {
         double[][] cases =
         [
-            [], [0], [5, 5, 5], [-1, -2], [double.NaN, double.PositiveInfinity], [1, double.NaN, 2], [1, 1 + 2e-16], [double.Epsilon, 1e-320],
-            [double.MinValue, double.MaxValue], [double.MaxValue], [double.Epsilon, double.MaxValue], [1e15, 1e15 + 200], [0, 1e-304],
+            [],
+            [0],
+            [5, 5, 5],
+            [-1, -2],
+            [double.NaN, double.PositiveInfinity],
+            [1, double.NaN, 2],
+            [1, 1 + 2e-16],
+            [double.Epsilon, 1e-320],
+            [double.MinValue, double.MaxValue],
+            [double.MaxValue],
+            [double.Epsilon, double.MaxValue],
+            [1e15, 1e15 + 200],
+            [0, 1e-304],
         ];
-        foreach (var (values, style, logarithmic) in cases.SelectMany(v => Enum.GetValues<SeriesStyle>().SelectMany(s => new[] { (v, s, false), (v, s, true) })))
+        foreach (
+            var (values, style, logarithmic) in cases.SelectMany(v => Enum.GetValues<SeriesStyle>().SelectMany(s => new[] { (v, s, false), (v, s, true) }))
+        )
         {
-            var svg = Draw(new Chart("", "", new("x", logarithmic), new("y", logarithmic), [new("", values, values, style) { Upper = values }]) { Guides = [new(double.NaN)] });
+            var svg = Draw(
+                new Chart("", "", new("x", logarithmic), new("y", logarithmic), [new("", values, values, style) { Upper = values }])
+                {
+                    Guides = [new(double.NaN)],
+                }
+            );
 
             var points = Drawn(svg);
             Assert.Equal(values.Any(value => double.IsFinite(value) && (value > 0 || !logarithmic)), points.Length > 0);
-            Assert.All(points, point => Assert.True(point.X > 0 && point.X < (double)svg.Attribute("width")! && point.Y > 0 && point.Y < (double)svg.Attribute("height")!));
+            Assert.All(points, point =>
+                Assert.True(point.X > 0 && point.X < (double)svg.Attribute("width")! && point.Y > 0 && point.Y < (double)svg.Attribute("height")!)
+            );
         }
     }
 
@@ -130,12 +150,12 @@ public class FigureSvgTests
 
     // The vertices and markers of the first series.
     private static (double X, double Y)[] Drawn(XElement svg) =>
-    [
-        .. Elements(svg, "path")
-            .Where(path => path.Attributes().Any(attribute => attribute.Value == FirstColour))
-            .SelectMany(path => path.Attribute("d")!.Value.Split(["M", " ", "h0", "z"], StringSplitOptions.RemoveEmptyEntries))
-            .Select(number => double.Parse(number, CultureInfo.InvariantCulture))
-            .Chunk(2)
-            .Select(pair => (pair[0], pair[1])),
-    ];
+        [
+            .. Elements(svg, "path")
+                .Where(path => path.Attributes().Any(attribute => attribute.Value == FirstColour))
+                .SelectMany(path => path.Attribute("d")!.Value.Split(["M", " ", "h0", "z"], StringSplitOptions.RemoveEmptyEntries))
+                .Select(number => double.Parse(number, CultureInfo.InvariantCulture))
+                .Chunk(2)
+                .Select(pair => (pair[0], pair[1])),
+        ];
 }

@@ -22,7 +22,18 @@ public class ReportPageTests
         var (frame, report) = (SampleReport.Frame, SampleReport.Build());
         string text = Page(frame, report).Element("body")!.Value;
 
-        string[] parts = [frame.Title, "Converged, with 3 warnings", report.Summary, .. frame.Warnings, "47.31", "1.669", "Data and model", "method.seed", "данные.csv"];
+        string[] parts =
+        [
+            frame.Title,
+            "Converged, with 3 warnings",
+            report.Summary,
+            .. frame.Warnings,
+            "47.31",
+            "1.669",
+            "Data and model",
+            "method.seed",
+            "данные.csv",
+        ];
         int[] places = [.. parts.Select(part => text.IndexOf(part, StringComparison.Ordinal))];
         Assert.DoesNotContain(-1, places);
         Assert.Equal(places.Order(), places);
@@ -31,11 +42,20 @@ public class ReportPageTests
     [Fact]
     public void Only_numeric_columns_are_aligned_right()
     {
-        var table = new ReportTable(["name", "value", "error", "note"], [["k1", "-1e-5", "± 2", ""], ["2nd", "3", "fixed"], ["b", "4", "–", "low"]]);
+        var table = new ReportTable(
+            ["name", "value", "error", "note"],
+            [
+                ["k1", "-1e-5", "± 2", ""],
+                ["2nd", "3", "fixed"],
+                ["b", "4", "–", "low"],
+            ]
+        );
         var page = Page(SampleReport.Frame, new Report("") { Answer = table });
 
         Assert.Equal(4, page.Descendants("tr").Count());
-        Assert.All(page.Descendants("tr"), row => Assert.Equal([null, "number", "number", null], row.Elements().Select(cell => (string?)cell.Attribute("class"))));
+        Assert.All(page.Descendants("tr"), row =>
+            Assert.Equal([null, "number", "number", null], row.Elements().Select(cell => (string?)cell.Attribute("class")))
+        );
     }
 
     [Fact]

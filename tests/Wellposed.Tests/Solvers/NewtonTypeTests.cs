@@ -18,22 +18,45 @@ public sealed class NewtonTypeTests
     [InlineData(NewtonMethod.MinimalResidual, true)]
     public void A_monotone_equation_has_its_known_regularised_solutions(NewtonMethod method, bool modified)
     {
-        var options = new NewtonOptions { Method = method, Modified = modified, Alpha = 0.01, AlphaBar = 0.01, Tolerance = 1e-7, MaxIterations = 20_000 };
-        Assert.Equal(0.0069, Vectors.RelativeError(NewtonTypeMethods.Solve(new Growth(), Data, Array.ConvertAll(Times, t => t * t * t), options).Estimate, Truth), 2e-4);
+        var options = new NewtonOptions
+        {
+            Method = method,
+            Modified = modified,
+            Alpha = 0.01,
+            AlphaBar = 0.01,
+            Tolerance = 1e-7,
+            MaxIterations = 20_000,
+        };
+        Assert.Equal(
+            0.0069,
+            Vectors.RelativeError(NewtonTypeMethods.Solve(new Growth(), Data, Array.ConvertAll(Times, t => t * t * t), options).Estimate, Truth),
+            2e-4
+        );
         Assert.Equal(0.017, Vectors.RelativeError(NewtonTypeMethods.Solve(new Growth(), Data, new double[100], options).Estimate, Truth), 1e-3);
     }
 
     [Fact]
     public void Minimal_error_stalls_on_an_operator_far_from_self_adjoint_and_says_so()
     {
-        var options = new NewtonOptions { Method = NewtonMethod.MinimalError, Alpha = 0.01, AlphaBar = 0.01, Tolerance = 1e-7 };
+        var options = new NewtonOptions
+        {
+            Method = NewtonMethod.MinimalError,
+            Alpha = 0.01,
+            AlphaBar = 0.01,
+            Tolerance = 1e-7,
+        };
         Assert.Equal(SolverStatus.NotConverged, NewtonTypeMethods.Solve(new Growth(), Data, Array.ConvertAll(Times, t => t * t * t), options).Status);
     }
 
     [Fact]
     public void Divergence_is_a_failure_and_the_safeguard_prevents_it()
     {
-        var options = new NewtonOptions { Method = NewtonMethod.SteepestDescent, Gamma = 5, Alpha = 0.01 };
+        var options = new NewtonOptions
+        {
+            Method = NewtonMethod.SteepestDescent,
+            Gamma = 5,
+            Alpha = 0.01,
+        };
         Assert.Equal(SolverStatus.Failed, NewtonTypeMethods.Solve(new Growth(), Data, new double[100], options with { Safeguard = false }).Status);
         Assert.InRange(Vectors.RelativeError(NewtonTypeMethods.Solve(new Growth(), Data, new double[100], options).Estimate, Truth), 0, 0.1);
     }

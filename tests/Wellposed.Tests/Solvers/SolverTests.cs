@@ -77,10 +77,10 @@ public class SolverTests
 
     [Fact]
     public void CancellationKeepsAPointWithItsValue() => Assert.All(RunAll(Ripples, new CancellationToken(canceled: true)), result =>
-    {
-        Assert.Equal(SolverStatus.Interrupted, result.Status);
-        Assert.Equal(Ripples().AsObjective().Evaluate(result.Estimate, []), result.Value);
-    });
+        {
+            Assert.Equal(SolverStatus.Interrupted, result.Status);
+            Assert.Equal(Ripples().AsObjective().Evaluate(result.Estimate, []), result.Value);
+        });
 
     [Fact]
     public void HistoryStaysShortOverMillionsOfIterations()
@@ -102,12 +102,12 @@ public class SolverTests
     }
 
     private static SolverResult[] RunAll(Func<Residuals> create, CancellationToken cancellation) =>
-    [
-        LevenbergMarquardt.Minimize(create(), [9, 3], cancellation: cancellation),
-        MinimalErrorDescent.Minimize(create().AsObjective(), [9, 3], cancellation: cancellation),
-        VeryFastAnnealing.Minimize(create().AsObjective(), cancellation: cancellation),
-        MultiStart.Minimize(create, cancellation: cancellation),
-    ];
+        [
+            LevenbergMarquardt.Minimize(create(), [9, 3], cancellation: cancellation),
+            MinimalErrorDescent.Minimize(create().AsObjective(), [9, 3], cancellation: cancellation),
+            VeryFastAnnealing.Minimize(create().AsObjective(), cancellation: cancellation),
+            MultiStart.Minimize(create, cancellation: cancellation),
+        ];
 
     // A minimum near every pair of whole numbers; only that at (1, -2) is 0.
     private static Residuals Ripples() => new(Box.Uniform(2, -4, 4), 4, x => [x[0] - 1, x[1] + 2, 3 * Math.Sin(Math.PI * x[0]), 3 * Math.Sin(Math.PI * x[1])]);

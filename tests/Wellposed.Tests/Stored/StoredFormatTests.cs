@@ -11,7 +11,8 @@ public sealed class StoredFormatTests : IDisposable
 
     private readonly Scratch _scratch = new();
 
-    public static TheoryData<string> Problems => ["input.txt", .. Directory.GetFiles(Path.Combine(Folder, "problems"), "*.toml").Select(path => Path.GetRelativePath(Folder, path))];
+    public static TheoryData<string> Problems =>
+        ["input.txt", .. Directory.GetFiles(Path.Combine(Folder, "problems"), "*.toml").Select(path => Path.GetRelativePath(Folder, path))];
 
     public void Dispose() => _scratch.Dispose();
 
@@ -33,6 +34,9 @@ public sealed class StoredFormatTests : IDisposable
     {
         string stored = File.ReadAllText(Path.Combine(Folder, "memory-1.json"));
         Assert.Equal(stored, StartMemory.FromJson(stored).ToJson());
-        Assert.Equal(1, _scratch.RunExample("run", "radar", "truth.profiles=8", $"memory.file={_scratch.Write("memory.json", stored)}").Succeeds().Number("hit_rate"));
+        Assert.Equal(
+            1,
+            _scratch.RunExample("run", "radar", "truth.profiles=8", $"memory.file={_scratch.Write("memory.json", stored)}").Succeeds().Number("hit_rate")
+        );
     }
 }

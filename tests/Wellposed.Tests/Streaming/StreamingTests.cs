@@ -17,7 +17,9 @@ public sealed class StreamingTests
     {
         double[][] vertices = SimplexProcessor.Vertices(SimplexPattern.Simplex, size);
         Assert.All(Enumerable.Range(0, size), j => Assert.Equal(0, vertices.Sum(vertex => vertex[j]), 1e-13));
-        Assert.All(vertices.SelectMany((one, i) => vertices[..i].Select(other => Vectors.Distance(one, other))), edge => Assert.Equal(Math.Sqrt(2 + (2.0 / size)), edge, 1e-13));
+        Assert.All(vertices.SelectMany((one, i) => vertices[..i].Select(other => Vectors.Distance(one, other))), edge =>
+            Assert.Equal(Math.Sqrt(2 + (2.0 / size)), edge, 1e-13)
+        );
     }
 
     [Theory]
@@ -28,7 +30,18 @@ public sealed class StreamingTests
         var options = new SimplexOptions { Pattern = pattern };
         SolverResult alone = SimplexProcessor.Minimize(new Shift([1, -2, 3]).AsObjective(), [0, 0, 0], options, null, TestContext.Current.CancellationToken);
         Assert.InRange(Vectors.Distance(alone.Estimate, [1, -2, 3]), 0, 1e-6);
-        Assert.Equal(alone.Estimate, SimplexProcessor.Minimize([new Shift([1, -2, 3]).AsObjective(), new Shift([1, -2, 3]).AsObjective()], [0, 0, 0], options, null, TestContext.Current.CancellationToken).Estimate);
+        Assert.Equal(
+            alone.Estimate,
+            SimplexProcessor
+                .Minimize(
+                    [new Shift([1, -2, 3]).AsObjective(), new Shift([1, -2, 3]).AsObjective()],
+                    [0, 0, 0],
+                    options,
+                    null,
+                    TestContext.Current.CancellationToken
+                )
+                .Estimate
+        );
     }
 
     [Fact]
@@ -36,9 +49,14 @@ public sealed class StreamingTests
     {
         // The coefficients of x² are the means of the products of each spline's three inner knots.
         double[] knots = [0, 0, 0, 0.3, 0.5, 1, 1, 1];
-        double[] parabola = [.. Enumerable.Range(0, 6).Select(j => ((knots[j] * knots[j + 1]) + (knots[j] * knots[j + 2]) + (knots[j + 1] * knots[j + 2])) / 3)];
+        double[] parabola =
+        [
+            .. Enumerable.Range(0, 6).Select(j => ((knots[j] * knots[j + 1]) + (knots[j] * knots[j + 2]) + (knots[j + 1] * knots[j + 2])) / 3),
+        ];
         var splines = new CubicSplines(knots.AsSpan(2..^2));
-        Assert.All([0, 0.4, 1], x => Assert.InRange(Vectors.Distance([.. Enumerable.Range(0, 3).Select(k => Vectors.Dot(splines.At(x, k), parabola))], [x * x, 2 * x, 2]), 0, 1e-12));
+        Assert.All([0, 0.4, 1], x =>
+            Assert.InRange(Vectors.Distance([.. Enumerable.Range(0, 3).Select(k => Vectors.Dot(splines.At(x, k), parabola))], [x * x, 2 * x, 2]), 0, 1e-12)
+        );
         (var penalty, double[] residuals) = (new SobolevPenalty(splines, 1, 1.5), new double[6]);
         penalty.Adapt(parabola, [.. penalty.Places.Select(_ => 1.0)], 3);
         penalty.Residuals(parabola, residuals);
@@ -49,9 +67,16 @@ public sealed class StreamingTests
     public void TheRadarModelMatchesItsPlainTwinAndItsJacobian()
     {
         StreamModel<RadarProblem> model = RadarInversion.Model(Geometry, new());
-        (RadarProblem problem, double[] point, double[] power) = (model.CreateProblem(), [.. model.BaseStarts[4000].Select((value, j) => value + (0.2 * (2 + Math.Sin(j))))], new double[650]);
+        (RadarProblem problem, double[] point, double[] power) = (
+            model.CreateProblem(),
+            [.. model.BaseStarts[4000].Select((value, j) => value + (0.2 * (2 + Math.Sin(j))))],
+            new double[650]
+        );
         problem.Operator.Apply(point, power);
-        double[] plain = Geometry.Power(r => Math.Exp(Vectors.Dot(problem.Basis.Splines.At(r), point.AsSpan(0, 20))), r => 1 + Vectors.Dot(problem.Basis.Splines.At(r).AsSpan(1..^1), point.AsSpan(20)));
+        double[] plain = Geometry.Power(
+            r => Math.Exp(Vectors.Dot(problem.Basis.Splines.At(r), point.AsSpan(0, 20))),
+            r => 1 + Vectors.Dot(problem.Basis.Splines.At(r).AsSpan(1..^1), point.AsSpan(20))
+        );
         Assert.InRange(Vectors.RelativeError(Array.ConvertAll(power, value => 1e6 * value), plain), 0, 3e-3);
         problem.Load([.. plain.Select((value, i) => value * (1.2 + Math.Sin(i / 50.0)))]);
         problem.Adapt(point);
@@ -65,9 +90,23 @@ public sealed class StreamingTests
         (double[] spiked, double[] zeroed) = (Profile(7e11, 300, 1), Profile(7e11, 300, 2));
         (spiked[140], spiked[400], spiked[401]) = (spiked[140] + 1, 3, 3);
         zeroed.AsSpan(400).Clear();
-        IReadOnlyList<RadarProfile> answers = stream.Solve([new SeededRandom(1).Normals(650), new double[650], Profile(7e11, 300, 3)[..400], zeroed, spiked, [1, 2], [.. Profile(7e11, 300, 4).Reverse()]], TestContext.Current.CancellationToken);
+        IReadOnlyList<RadarProfile> answers = stream.Solve(
+            [new SeededRandom(1).Normals(650), new double[650], Profile(7e11, 300, 3)[..400], zeroed, spiked, [1, 2], [.. Profile(7e11, 300, 4).Reverse()]],
+            TestContext.Current.CancellationToken
+        );
         stream.Select();
-        Assert.Equal([ProfileStatus.NoSignal, ProfileStatus.NoSignal, ProfileStatus.Incomplete, ProfileStatus.Incomplete, ProfileStatus.Spikes, ProfileStatus.Unreadable, ProfileStatus.PoorFit], answers.Select(answer => answer.Status));
+        Assert.Equal(
+            [
+                ProfileStatus.NoSignal,
+                ProfileStatus.NoSignal,
+                ProfileStatus.Incomplete,
+                ProfileStatus.Incomplete,
+                ProfileStatus.Spikes,
+                ProfileStatus.Unreadable,
+                ProfileStatus.PoorFit,
+            ],
+            answers.Select(answer => answer.Status)
+        );
         Assert.Equal(1, answers[4].PeakDensity.Value / 7e11, 0.03);
         Assert.Equal((0, 0, 0), stream.Memory.Sizes);
     }
@@ -86,7 +125,17 @@ public sealed class StreamingTests
     [Fact]
     public void StartsFadeReturnMergeAndSettle()
     {
-        var solver = new StreamSolver<Shift>(new("shift", () => new Shift([0]), [[10], [50]], [1]));
+        var solver = new StreamSolver<Shift>(
+            new(
+                "shift",
+                () => new Shift([0]),
+                [
+                    [10],
+                    [50],
+                ],
+                [1]
+            )
+        );
         Day(10, 1);
         Assert.Equal((1, 0, 0), solver.Memory.Sizes);
         Day(50, 32);
@@ -110,7 +159,10 @@ public sealed class StreamingTests
 
     private static double[] Profile(double peak, double height, int seed)
     {
-        double[] power = Geometry.Power(r => (r - height) / 50 is var z ? peak * Math.Exp((1 - z - Math.Exp(-z)) / 2) : 0, r => 1 + Math.Exp(-Math.Pow((r - 330) / 130, 2)));
+        double[] power = Geometry.Power(
+            r => (r - height) / 50 is var z ? peak * Math.Exp((1 - z - Math.Exp(-z)) / 2) : 0,
+            r => 1 + Math.Exp(-Math.Pow((r - 330) / 130, 2))
+        );
         (double top, var random) = (power.Max(), new SeededRandom(seed));
         return Array.ConvertAll(power, value => 0.5 + (value / top) + (0.01 * random.Normal()));
     }

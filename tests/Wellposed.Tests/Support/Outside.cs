@@ -18,8 +18,10 @@ internal static class Outside
     /// <summary>The path of a program on PATH.</summary>
     public static string Program(string name)
     {
-        string? path = (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator)
-            .Select(folder => Path.Combine(folder, name)).FirstOrDefault(File.Exists);
+        string? path = (Environment.GetEnvironmentVariable("PATH") ?? "")
+            .Split(Path.PathSeparator)
+            .Select(folder => Path.Combine(folder, name))
+            .FirstOrDefault(File.Exists);
         Require(path is not null, $"{name} is not installed");
         return path!;
     }
@@ -27,7 +29,14 @@ internal static class Outside
     /// <summary>Runs a program on PATH, which must succeed, and returns what it printed.</summary>
     public static string Run(string folder, string name, params string[] arguments)
     {
-        using Process process = Process.Start(new ProcessStartInfo(Program(name), arguments) { WorkingDirectory = folder, RedirectStandardOutput = true, RedirectStandardError = true })!;
+        using Process process = Process.Start(
+            new ProcessStartInfo(Program(name), arguments)
+            {
+                WorkingDirectory = folder,
+                RedirectStandardOutput = true,
+                RedirectStandardError = true,
+            }
+        )!;
         Task<string> errors = process.StandardError.ReadToEndAsync();
         string output = process.StandardOutput.ReadToEnd();
         process.WaitForExit();

@@ -42,14 +42,15 @@ internal static class Tool
         return new ToolRun(code, output.ToString(), error.ToString(), FolderOf(arguments));
     }
 
-    private static string? FolderOf(string[] arguments) => arguments switch
-    {
-        _ when arguments.SkipWhile(argument => argument != "--out").ElementAtOrDefault(1) is { } folder => folder,
-        ["run", var file, ..] => Path.ChangeExtension(file, null) + "-results",
-        ["simulate", var file, ..] => Path.ChangeExtension(file, null) + "-simulated",
-        ["sweep", var file, ..] => Path.ChangeExtension(file, null) + "-sweep",
-        _ => null,
-    };
+    private static string? FolderOf(string[] arguments) =>
+        arguments switch
+        {
+            _ when arguments.SkipWhile(argument => argument != "--out").ElementAtOrDefault(1) is { } folder => folder,
+            ["run", var file, ..] => Path.ChangeExtension(file, null) + "-results",
+            ["simulate", var file, ..] => Path.ChangeExtension(file, null) + "-simulated",
+            ["sweep", var file, ..] => Path.ChangeExtension(file, null) + "-sweep",
+            _ => null,
+        };
 
     private sealed class WatchedWriter(Action? onWrite) : StringWriter(CultureInfo.InvariantCulture)
     {
@@ -72,10 +73,18 @@ internal sealed record ToolRun(int ExitCode, string Output, string Error, string
     public string PathOf(string name) => Path.Combine(Folder!, name);
 
     /// <summary>A column of a table among the results.</summary>
-    public double[] Column(string file, string name) => Wellposed.Formats.Tables.TableReader.Read(Wellposed.Formats.Text.InputFile.Open(PathOf(file), file), new()) is var table ? table.Numbers(table.Column(name)) : [];
+    public double[] Column(string file, string name) =>
+        Wellposed.Formats.Tables.TableReader.Read(Wellposed.Formats.Text.InputFile.Open(PathOf(file), file), new()) is var table
+            ? table.Numbers(table.Column(name))
+            : [];
 
     /// <summary>A field of <c>result.json</c> by its dotted path.</summary>
-    public JsonNode Field(string path) => path.Split('.').Aggregate(Result, (node, name) => (node is JsonArray ? node[int.Parse(name, CultureInfo.InvariantCulture)] : node[name]) ?? throw new KeyNotFoundException($"result.json has no {path}."));
+    public JsonNode Field(string path) =>
+        path.Split('.')
+            .Aggregate(Result, (node, name) =>
+                (node is JsonArray ? node[int.Parse(name, CultureInfo.InvariantCulture)] : node[name])
+                ?? throw new KeyNotFoundException($"result.json has no {path}.")
+            );
 
     public double Number(string path) => (double)Field(path);
 
@@ -95,7 +104,10 @@ internal sealed record ToolRun(int ExitCode, string Output, string Error, string
 
     public ToolRun Warns(string words)
     {
-        Assert.True(Warnings.Any(warning => warning.Contains(words, StringComparison.Ordinal)), $"No warning holds \"{words}\":\n{string.Join('\n', Warnings)}");
+        Assert.True(
+            Warnings.Any(warning => warning.Contains(words, StringComparison.Ordinal)),
+            $"No warning holds \"{words}\":\n{string.Join('\n', Warnings)}"
+        );
         return this;
     }
 }

@@ -19,24 +19,48 @@ internal sealed class FitAnalysis(OdeSystem system, OdeFitOptions options, Integ
 
         if (!system.HasNoiseLevel && (fit.Uncertainty!.DegreesOfFreedom == 0 || fit.Value <= 1e-14 * system.DataSize))
         {
-            return fit with { Warnings = [.. fit.Warnings, "The model fits exactly and no sigma is given, so there is no noise to make profiles, a bootstrap or bands from."] };
+            return fit with
+            {
+                Warnings = [.. fit.Warnings, "The model fits exactly and no sigma is given, so there is no noise to make profiles, a bootstrap or bands from."],
+            };
         }
 
         fit = options.Profiles ? WithProfiles(fit, refit) : fit;
-        if ((options.Bootstrap > 0 ? options.Bootstrap : options.ForecastUntil is null ? 0 : 200) is > 0 and var count)
+        if (
+            (
+                options.Bootstrap > 0 ? options.Bootstrap
+                : options.ForecastUntil is null ? 0
+                : 200
+            )
+            is > 0
+                and var count
+        )
         {
             var resampling = new Resampling(system, fit.Estimate, fit.Value, fit.Uncertainty!.DegreesOfFreedom, options.Seed);
             double[] start = system.ToSearch(fit.Estimate);
-            double[][] samples = resampling.Refit(count, other => LevenbergMarquardt.Minimize(other.ResidualsAt(integrator), start, descent, null, plan.Cancellation), plan);
+            double[][] samples = resampling.Refit(
+                count,
+                other => LevenbergMarquardt.Minimize(other.ResidualsAt(integrator), start, descent, null, plan.Cancellation),
+                plan
+            );
             fit = fit with
             {
                 Samples = samples,
                 Forecasts = options.ForecastUntil is { } until && samples is not [] ? resampling.Forecasts(until, samples, plan.Threads) : [],
-                Warnings = samples.Length < 0.95 * count && !plan.Cancellation.IsCancellationRequested ? [.. fit.Warnings, $"Only {samples.Length} of {count} bootstrap samples could be fitted."] : fit.Warnings,
+                Warnings =
+                    samples.Length < 0.95 * count && !plan.Cancellation.IsCancellationRequested
+                        ? [.. fit.Warnings, $"Only {samples.Length} of {count} bootstrap samples could be fitted."]
+                        : fit.Warnings,
             };
         }
 
-        return plan.Cancellation.IsCancellationRequested ? fit with { Status = SolverStatus.Interrupted, StopReason = $"{fit.StopReason} Its analysis was interrupted." } : fit;
+        return plan.Cancellation.IsCancellationRequested
+            ? fit with
+            {
+                Status = SolverStatus.Interrupted,
+                StopReason = $"{fit.StopReason} Its analysis was interrupted.",
+            }
+            : fit;
     }
 
     private OdeFitResult WithProfiles(OdeFitResult fit, Func<double[], OdeFitResult> refit)
@@ -46,7 +70,14 @@ internal sealed class FitAnalysis(OdeSystem system, OdeFitOptions options, Integ
             // Where the scatter gives the noise, the F test takes the place of χ².
             Uncertainty linear = fit.Uncertainty!;
             double rise = system.HasNoiseLevel ? ParameterProfile.Threshold : fit.Value * linear.Quantile * linear.Quantile / linear.DegreesOfFreedom;
-            var walks = new ProfileLikelihood(() => system.ResidualsAt(integrator), descent, system.ToSearch(fit.Estimate), fit.Value, rise, linear.StandardErrors);
+            var walks = new ProfileLikelihood(
+                () => system.ResidualsAt(integrator),
+                descent,
+                system.ToSearch(fit.Estimate),
+                fit.Value,
+                rise,
+                linear.StandardErrors
+            );
             (ParameterProfile[] profiles, double[]? better) = walks.Run(round == 0 ? "profiles" : $"profiles-{round + 1}", system.Unknowns, plan);
             if (better is not null && round < MostRestarts && refit(better) is { Parameters.Count: > 0 } improved && improved.Value < fit.Value)
             {
@@ -54,18 +85,43 @@ internal sealed class FitAnalysis(OdeSystem system, OdeFitOptions options, Integ
                 continue;
             }
 
-            List<string> warnings = round > 0 ? [$"The profiles found a better optimum, so the fit was restarted {Wording.Count(round, "time")}.{(better is null ? "" : " It is still improving, so the intervals are not final.")}"] : [];
-            string[] open = [.. profiles.Index().Where(pair => pair.Item.Verdict != ProfileVerdict.Determined).Select(pair =>
-                $"{system.Unknowns[pair.Index].Name} ({(pair.Item.Verdict == ProfileVerdict.Undetermined ? "neither" : double.IsNaN(pair.Item.Low) ? "no lower" : "no upper")} end)")];
+            List<string> warnings =
+                round > 0
+                    ?
+                    [
+                        $"The profiles found a better optimum, so the fit was restarted {Wording.Count(round, "time")}.{(better is null ? "" : " It is still improving, so the intervals are not final.")}",
+                    ]
+                    : [];
+            string[] open =
+            [
+                .. profiles
+                    .Index()
+                    .Where(pair => pair.Item.Verdict != ProfileVerdict.Determined)
+                    .Select(pair =>
+                        $"{system.Unknowns[pair.Index].Name} ({(pair.Item.Verdict == ProfileVerdict.Undetermined ? "neither" : double.IsNaN(pair.Item.Low) ? "no lower" : "no upper")} end)"
+                    ),
+            ];
             warnings.AddRange(open is [] ? [] : [$"Within the bounds, the profile likelihood leaves the interval open for {Wording.List(open)}."]);
 
             // The profiles overrule what the linearised model said of the intervals.
-            return profiles is [] ? fit : fit with
-            {
-                Profiles = profiles,
-                Parameters = [.. fit.Parameters.Zip(profiles, (one, profile) => one.Determination > Determination.NotDetermined ? one : one with { Determination = profile.Verdict == ProfileVerdict.Determined ? Determination.Determined : Determination.NotDetermined })],
-                Warnings = [.. warnings, .. fit.Warnings.Where(warning => !warning.Contains(FitDiagnosis.WideInterval, StringComparison.Ordinal))],
-            };
+            return profiles is []
+                ? fit
+                : fit with
+                {
+                    Profiles = profiles,
+                    Parameters =
+                    [
+                        .. fit.Parameters.Zip(profiles, (one, profile) =>
+                            one.Determination > Determination.NotDetermined
+                                ? one
+                                : one with
+                                {
+                                    Determination = profile.Verdict == ProfileVerdict.Determined ? Determination.Determined : Determination.NotDetermined,
+                                }
+                        ),
+                    ],
+                    Warnings = [.. warnings, .. fit.Warnings.Where(warning => !warning.Contains(FitDiagnosis.WideInterval, StringComparison.Ordinal))],
+                };
         }
     }
 }

@@ -31,7 +31,14 @@ public sealed record ParameterProfile(IReadOnlyList<double> Values, IReadOnlyLis
 }
 
 /// <summary>Walks each parameter away from the optimum in both directions, refitting the others at each step.</summary>
-internal sealed class ProfileLikelihood(Func<ILeastSquaresProblem> createProblem, LevenbergMarquardtOptions descent, double[] optimum, double least, double allowedRise, IReadOnlyList<double> errors)
+internal sealed class ProfileLikelihood(
+    Func<ILeastSquaresProblem> createProblem,
+    LevenbergMarquardtOptions descent,
+    double[] optimum,
+    double least,
+    double allowedRise,
+    IReadOnlyList<double> errors
+)
 {
     private const int MostSteps = 150;
 
@@ -48,23 +55,50 @@ internal sealed class ProfileLikelihood(Func<ILeastSquaresProblem> createProblem
         }
 
         double[] lowest = branches.MinBy(branch => branch![1])!;
-        return ([.. unknowns.Select((unknown, j) =>
-        {
-            double[][] steps = [.. branches[2 * j]![(2 + optimum.Length)..].Concat(branches[(2 * j) + 1]![(2 + optimum.Length)..]).Chunk(2).Append([optimum[j], 0]).OrderBy(step => step[0])];
-            return new ParameterProfile([.. steps.Select(step => unknown.FromSearch(step[0]))], [.. steps.Select(step => step[1] * ParameterProfile.Threshold)], unknown.FromSearch(branches[2 * j]![0]), unknown.FromSearch(branches[(2 * j) + 1]![0]));
-        })], lowest[1] < least - (0.003 * allowedRise) ? lowest[2..(2 + optimum.Length)] : null);
+        return (
+            [
+                .. unknowns.Select(
+                    (unknown, j) =>
+                    {
+                        double[][] steps =
+                        [
+                            .. branches[2 * j]!
+                                [(2 + optimum.Length)..]
+                                .Concat(branches[(2 * j) + 1]![(2 + optimum.Length)..])
+                                .Chunk(2)
+                                .Append([optimum[j], 0])
+                                .OrderBy(step => step[0]),
+                        ];
+                        return new ParameterProfile(
+                            [.. steps.Select(step => unknown.FromSearch(step[0]))],
+                            [.. steps.Select(step => step[1] * ParameterProfile.Threshold)],
+                            unknown.FromSearch(branches[2 * j]![0]),
+                            unknown.FromSearch(branches[(2 * j) + 1]![0])
+                        );
+                    }
+                ),
+            ],
+            lowest[1] < least - (0.003 * allowedRise) ? lowest[2..(2 + optimum.Length)] : null
+        );
     }
 
     private double[] Walk(int index, int direction, CancellationToken cancellation)
     {
         var pinned = new Pinned(createProblem(), index);
         (var model, Box box) = (new GaussNewtonModel(pinned), pinned.Whole);
-        (double bound, double size) = (direction < 0 ? box.Lower[index] : box.Upper[index], double.IsFinite(box.Width(index)) ? box.Width(index) : box.TypicalSize(index, optimum[index]));
+        (double bound, double size) = (
+            direction < 0 ? box.Lower[index] : box.Upper[index],
+            double.IsFinite(box.Width(index)) ? box.Width(index) : box.TypicalSize(index, optimum[index])
+        );
         double step = Math.Min(errors[index] > 0 ? 0.3 * errors[index] : size, 0.02 * size);
         (double[] here, double[] before, double height, double end, double first) = (optimum, optimum, 0, double.NaN, step);
         (double Cost, double[] Point) lowest = (least, optimum);
         List<double> steps = [];
-        for (int tries = 0; tries < MostSteps && here[index] != bound && Math.Abs(here[index] - optimum[index]) < 1e8 * size && !cancellation.IsCancellationRequested; tries++)
+        for (
+            int tries = 0;
+            tries < MostSteps && here[index] != bound && Math.Abs(here[index] - optimum[index]) < 1e8 * size && !cancellation.IsCancellationRequested;
+            tries++
+        )
         {
             (double[] point, double cost) = Fit(box.Clamp(index, here[index] + (direction * step)));
             double next = Math.Sqrt(Math.Max(0, cost - least) / allowedRise);
@@ -72,7 +106,9 @@ internal sealed class ProfileLikelihood(Func<ILeastSquaresProblem> createProblem
             // A leap may be the descent's failure, not the likelihood's; so is an end that lies far behind the step.
             if (!(next <= Math.Min(height + (2.5 * AimedStep), 1.12)) && step > 1e-6 * first)
             {
-                step = Math.Abs(point[index] - here[index]) * (double.IsFinite(next) ? Math.Clamp(Math.Min(AimedStep, 1.03 - height) / (next - height), 0.1, 0.7) : 0.3);
+                step =
+                    Math.Abs(point[index] - here[index])
+                    * (double.IsFinite(next) ? Math.Clamp(Math.Min(AimedStep, 1.03 - height) / (next - height), 0.1, 0.7) : 0.3);
                 continue;
             }
 
@@ -94,7 +130,13 @@ internal sealed class ProfileLikelihood(Func<ILeastSquaresProblem> createProblem
         {
             pinned.Value = value;
             double reach = here == before ? 0 : (value - here[index]) / (here[index] - before[index]);
-            SolverResult result = LevenbergMarquardt.Minimize(model, pinned.Without([.. here.Zip(before, (now, then) => now + (reach * (now - then)))]), descent, null, cancellation);
+            SolverResult result = LevenbergMarquardt.Minimize(
+                model,
+                pinned.Without([.. here.Zip(before, (now, then) => now + (reach * (now - then)))]),
+                descent,
+                null,
+                cancellation
+            );
             if (reach != 0 && !(result.Value < least + (allowedRise * Math.Pow(Math.Min(1, height + (2 * AimedStep)), 2))))
             {
                 result = new[] { result, LevenbergMarquardt.Minimize(model, pinned.Without(here), descent, null, cancellation) }.MinBy(one => one.Value)!;

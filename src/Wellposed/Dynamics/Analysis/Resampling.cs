@@ -10,7 +10,14 @@ namespace Wellposed.Dynamics.Analysis;
 /// <param name="High">Its upper edge.</param>
 /// <param name="DataLow">The lower edge of the band for new measurements, which adds their noise.</param>
 /// <param name="DataHigh">Its upper edge.</param>
-public sealed record Forecast(IReadOnlyList<double> Times, IReadOnlyList<double> Best, IReadOnlyList<double> Low, IReadOnlyList<double> High, IReadOnlyList<double> DataLow, IReadOnlyList<double> DataHigh);
+public sealed record Forecast(
+    IReadOnlyList<double> Times,
+    IReadOnlyList<double> Best,
+    IReadOnlyList<double> Low,
+    IReadOnlyList<double> High,
+    IReadOnlyList<double> DataLow,
+    IReadOnlyList<double> DataHigh
+);
 
 /// <summary>The parametric bootstrap, and forecasts from it.</summary>
 /// <param name="system">The fitted problem.</param>
@@ -33,33 +40,76 @@ internal sealed class Resampling(OdeSystem system, double[] estimate, double squ
     public double[][] Refit(int count, Func<OdeSystem, SolverResult> descend, TaskPlan plan)
     {
         double[] rows = system.PredictRows(estimate);
-        return [.. plan.Map("bootstrap", count, sample =>
-        {
-            var random = new SeededRandom(seed, 1000 + sample);
-            SolverResult result = descend(system.WithData(system.Draw(rows, Scatter(random), random)));
-            return result.Status == SolverStatus.Failed ? [] : system.FromSearch(result.Estimate);
-        }).OfType<double[]>().Where(sample => sample is not [])];
+        return
+        [
+            .. plan.Map("bootstrap", count, sample =>
+                {
+                    var random = new SeededRandom(seed, 1000 + sample);
+                    SolverResult result = descend(system.WithData(system.Draw(rows, Scatter(random), random)));
+                    return result.Status == SolverStatus.Failed ? [] : system.FromSearch(result.Estimate);
+                })
+                .OfType<double[]>()
+                .Where(sample => sample is not []),
+        ];
     }
 
     public Forecast[] Forecasts(double until, double[][] samples, int threads)
     {
-        OdeSystem ahead = system.WithData([.. system.Problem.Observables.Select(observable => observable.At(Spacing.Even(system.Problem.Start + observable.Interval, Math.Max(until, system.Problem.Start + observable.Interval), ForecastPoints)))]);
+        OdeSystem ahead = system.WithData([
+            .. system.Problem.Observables.Select(observable =>
+                observable.At(
+                    Spacing.Even(system.Problem.Start + observable.Interval, Math.Max(until, system.Problem.Start + observable.Interval), ForecastPoints)
+                )
+            ),
+        ]);
         var drawn = new (double[] Rows, double[] Data)[samples.Length];
         Workers.For(samples.Length, threads, k =>
         {
             double[] rows = new double[ahead.RowCount];
             var random = new SeededRandom(seed, -1 - k);
-            drawn[k] = new OdePredictions(ahead, ahead.Integrator with { Tolerance = Math.Max(1e-7, ahead.Integrator.Tolerance) }).TryPredict(samples[k], rows, [], explain: false)
+            drawn[k] = new OdePredictions(ahead, ahead.Integrator with { Tolerance = Math.Max(1e-7, ahead.Integrator.Tolerance) }).TryPredict(
+                samples[k],
+                rows,
+                [],
+                explain: false
+            )
                 ? (rows, [.. Enumerable.Range(0, 8).SelectMany(_ => ahead.Draw(rows, Scatter(random), random)).SelectMany(observable => observable.Values)])
                 : ([], []);
         });
         int count = ahead.Measurements.Length;
-        return [.. ahead.Predict(estimate).Select((best, k) =>
-        {
-            double[] Edge(double share, bool noisy) => [.. Enumerable.Range(k * ForecastPoints, ForecastPoints).Select(row =>
-                Quantile(drawn.Where(one => one.Rows is not []).SelectMany(one => noisy ? Enumerable.Range(0, 8).Select(repeat => one.Data[(repeat * count) + row]) : [one.Rows[row]]), share))];
-            return new Forecast(ahead.Problem.Observables[k].Times, best, Edge(0.025, false), Edge(0.975, false), Edge(0.025, true), Edge(0.975, true));
-        })];
+        return
+        [
+            .. ahead
+                .Predict(estimate)
+                .Select(
+                    (best, k) =>
+                    {
+                        double[] Edge(double share, bool noisy) =>
+                            [
+                                .. Enumerable
+                                    .Range(k * ForecastPoints, ForecastPoints)
+                                    .Select(row =>
+                                        Quantile(
+                                            drawn
+                                                .Where(one => one.Rows is not [])
+                                                .SelectMany(one =>
+                                                    noisy ? Enumerable.Range(0, 8).Select(repeat => one.Data[(repeat * count) + row]) : [one.Rows[row]]
+                                                ),
+                                            share
+                                        )
+                                    ),
+                            ];
+                        return new Forecast(
+                            ahead.Problem.Observables[k].Times,
+                            best,
+                            Edge(0.025, false),
+                            Edge(0.975, false),
+                            Edge(0.025, true),
+                            Edge(0.975, true)
+                        );
+                    }
+                ),
+        ];
     }
 
     // A noise level that is itself estimated is drawn too, which turns normal intervals into Student's.

@@ -22,22 +22,42 @@ internal sealed class DormandPrince(RightHandSide rates, ErrorNorm norm, Integra
 
     // The rows of the Butcher tableau, one after another. The last is also the solution's weights.
     private static ReadOnlySpan<double> Tableau =>
-    [
-        1.0 / 5,
-        3.0 / 40, 9.0 / 40,
-        44.0 / 45, -56.0 / 15, 32.0 / 9,
-        19372.0 / 6561, -25360.0 / 2187, 64448.0 / 6561, -212.0 / 729,
-        9017.0 / 3168, -355.0 / 33, 46732.0 / 5247, 49.0 / 176, -5103.0 / 18656,
-        35.0 / 384, 0, 500.0 / 1113, 125.0 / 192, -2187.0 / 6784, 11.0 / 84,
-    ];
+        [
+            1.0 / 5,
+            3.0 / 40,
+            9.0 / 40,
+            44.0 / 45,
+            -56.0 / 15,
+            32.0 / 9,
+            19372.0 / 6561,
+            -25360.0 / 2187,
+            64448.0 / 6561,
+            -212.0 / 729,
+            9017.0 / 3168,
+            -355.0 / 33,
+            46732.0 / 5247,
+            49.0 / 176,
+            -5103.0 / 18656,
+            35.0 / 384,
+            0,
+            500.0 / 1113,
+            125.0 / 192,
+            -2187.0 / 6784,
+            11.0 / 84,
+        ];
 
     private static ReadOnlySpan<double> ErrorWeights => [71.0 / 57600, 0, -71.0 / 16695, 71.0 / 1920, -17253.0 / 339200, 22.0 / 525, -1.0 / 40];
 
     private static ReadOnlySpan<double> DenseWeights =>
-    [
-        -12715105075.0 / 11282082432, 0, 87487479700.0 / 32700410799, -10690763975.0 / 1880347072,
-        701980252875.0 / 199316789632, -1453857185.0 / 822651844, 69997945.0 / 29380423,
-    ];
+        [
+            -12715105075.0 / 11282082432,
+            0,
+            87487479700.0 / 32700410799,
+            -10690763975.0 / 1880347072,
+            701980252875.0 / 199316789632,
+            -1453857185.0 / 822651844,
+            69997945.0 / 29380423,
+        ];
 
     public override void Begin(double time)
     {
@@ -80,7 +100,10 @@ internal sealed class DormandPrince(RightHandSide rates, ErrorNorm norm, Integra
                 _step = end == limit && error <= 1 ? Math.Max(_step, planned) : _step;
                 Time = end;
                 norm.Note(State);
-                _stiffSteps = options.Method == IntegratorMethod.Adaptive && _steps > 5 && limit - Time > 60 * step && IsHeldBack(step) ? _stiffSteps + 1 : Math.Max(0, _stiffSteps - 1);
+                _stiffSteps =
+                    options.Method == IntegratorMethod.Adaptive && _steps > 5 && limit - Time > 60 * step && IsHeldBack(step)
+                        ? _stiffSteps + 1
+                        : Math.Max(0, _stiffSteps - 1);
                 return true;
             }
 
@@ -125,7 +148,10 @@ internal sealed class DormandPrince(RightHandSide rates, ErrorNorm norm, Integra
             }
 
             double size = norm.Size(i, State[i]);
-            (rise, run) = (Math.Max(rise, Math.Abs(Stages[(6 * Rates.Capacity) + i] - Stages[(5 * Rates.Capacity) + i]) / size), Math.Max(run, Math.Abs(step * apart) / size));
+            (rise, run) = (
+                Math.Max(rise, Math.Abs(Stages[(6 * Rates.Capacity) + i] - Stages[(5 * Rates.Capacity) + i]) / size),
+                Math.Max(run, Math.Abs(step * apart) / size)
+            );
         }
 
         // After many steps, less evidence will do.

@@ -63,7 +63,8 @@ internal sealed class ErrorNorm(RightHandSide rates)
             states += (share * share) + (0 * after[i]);
             for (int at = layout.Padded + (i * Vector<double>.Count); at < length; at += layout.BlockStride)
             {
-                Vector<double> shares = Vector.LoadUnsafe(ref errors, (nuint)at) / (Vector.Abs(Vector.LoadUnsafe(ref values, (nuint)at)) + new Vector<double>(size));
+                Vector<double> shares =
+                    Vector.LoadUnsafe(ref errors, (nuint)at) / (Vector.Abs(Vector.LoadUnsafe(ref values, (nuint)at)) + new Vector<double>(size));
                 sensitivities += shares * shares;
             }
         }

@@ -27,7 +27,11 @@ internal sealed class Radau(RightHandSide rates, ErrorNorm norm, IntegratorOptio
     private readonly double[] _jacobian = new double[rates.Layout.Count * rates.Layout.Padded];
 
     // The stages' increments, the same in eigenvectors, their rates, Newton's corrections, and spares.
-    private readonly double[][] _z = Buffers(rates), _w = Buffers(rates), _f = Buffers(rates), _d = Buffers(rates), _spare = Buffers(rates);
+    private readonly double[][] _z = Buffers(rates),
+        _w = Buffers(rates),
+        _f = Buffers(rates),
+        _d = Buffers(rates),
+        _spare = Buffers(rates);
     private (double Next, double Last, double Inverted) _step;
     private double _contraction;
     private double _slowness;
@@ -73,7 +77,10 @@ internal sealed class Radau(RightHandSide rates, ErrorNorm norm, IntegratorOptio
             }
 
             double planned = Math.Max(shortest, Math.Min(_step.Next, LongestStep));
-            double end = 1.1 * planned >= limit - Time ? limit : 2 * planned > limit - Time ? (Time + limit) / 2 : Time + planned;
+            double end =
+                1.1 * planned >= limit - Time ? limit
+                : 2 * planned > limit - Time ? (Time + limit) / 2
+                : Time + planned;
             double step = end - Time;
             if (Math.Abs(step - _step.Inverted) > 1e-6 * step)
             {
@@ -84,7 +91,10 @@ internal sealed class Radau(RightHandSide rates, ErrorNorm norm, IntegratorOptio
 
             int iterations = Iterate(step);
             double error = iterations > 0 ? Error(step, rejected || _step.Last == 0) : double.NaN;
-            double growth = double.IsFinite(error) ? Math.Clamp(0.9 * 17 / (16 + iterations) / Math.Sqrt(Math.Sqrt(error)), 0.1, rejected ? 1 : 8) : _step.Last == 0 ? 0.1 : 0.4;
+            double growth =
+                double.IsFinite(error) ? Math.Clamp(0.9 * 17 / (16 + iterations) / Math.Sqrt(Math.Sqrt(error)), 0.1, rejected ? 1 : 8)
+                : _step.Last == 0 ? 0.1
+                : 0.4;
             _step.Next = step * (growth is > 1 and < 1.2 && _contraction <= 1e-3 ? 1 : growth);
             if (error <= 1)
             {
@@ -114,15 +124,43 @@ internal sealed class Radau(RightHandSide rates, ErrorNorm norm, IntegratorOptio
     private static double[][] Buffers(RightHandSide rates) => [new double[rates.Capacity], new double[rates.Capacity], new double[rates.Capacity]];
 
     // The last step's cubic, less so much of its whole increment.
-    private void Collocate(ReadOnlySpan<double> origin, double s, double less, Span<double> result) => Combine(
-        origin, 1, [s * (s - C2) * (s - 1) / (C1 * (C1 - C2) * (C1 - 1)), s * (s - C1) * (s - 1) / (C2 * (C2 - C1) * (C2 - 1)), (s * (s - C1) * (s - C2) / ((1 - C1) * (1 - C2))) - less], result);
+    private void Collocate(ReadOnlySpan<double> origin, double s, double less, Span<double> result) =>
+        Combine(
+            origin,
+            1,
+            [
+                s * (s - C2) * (s - 1) / (C1 * (C1 - C2) * (C1 - 1)),
+                s * (s - C1) * (s - 1) / (C2 * (C2 - C1) * (C2 - 1)),
+                (s * (s - C1) * (s - C2) / ((1 - C1) * (1 - C2))) - less,
+            ],
+            result
+        );
 
     // Returns the iterations taken, or 0 if they diverge. Leaves the new state in State.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int Iterate(double step)
     {
-        (int length, int lanes, double[] z0, double[] z1, double[] z2, double[] w0, double[] w1, double[] w2) = (Rates.Length, Vector<double>.Count, _z[0], _z[1], _z[2], _w[0], _w[1], _w[2]);
-        (double[] f0, double[] f1, double[] f2, double[] d0, double[] d1, double[] d2, double[] sizes, double[] state, double[] previous) = (_f[0], _f[1], _f[2], _d[0], _d[1], _d[2], _spare[1], State, Previous);
+        (int length, int lanes, double[] z0, double[] z1, double[] z2, double[] w0, double[] w1, double[] w2) = (
+            Rates.Length,
+            Vector<double>.Count,
+            _z[0],
+            _z[1],
+            _z[2],
+            _w[0],
+            _w[1],
+            _w[2]
+        );
+        (double[] f0, double[] f1, double[] f2, double[] d0, double[] d1, double[] d2, double[] sizes, double[] state, double[] previous) = (
+            _f[0],
+            _f[1],
+            _f[2],
+            _d[0],
+            _d[1],
+            _d[2],
+            _spare[1],
+            State,
+            Previous
+        );
         ReadOnlySpan<double> nodes = [C1, C2, 1];
         for (int stage = 0; stage < 3; stage++)
         {
@@ -144,7 +182,13 @@ internal sealed class Radau(RightHandSide rates, ErrorNorm norm, IntegratorOptio
             Store(c, w2, at);
         }
 
-        (double before, double goal, double gamma, double alpha, double beta) = (0, Math.Max(1e-14 / _tolerance, Math.Min(0.03, 2 * Math.Sqrt(_tolerance))), Gamma / step, Alpha / step, Beta / step);
+        (double before, double goal, double gamma, double alpha, double beta) = (
+            0,
+            Math.Max(1e-14 / _tolerance, Math.Min(0.03, 2 * Math.Sqrt(_tolerance))),
+            Gamma / step,
+            Alpha / step,
+            Beta / step
+        );
         _slowness = Math.Pow(Math.Max(_slowness, 1e-8), 0.8);
         for (int iteration = 1; iteration <= MostIterations; iteration++)
         {
@@ -171,7 +215,11 @@ internal sealed class Radau(RightHandSide rates, ErrorNorm norm, IntegratorOptio
             _complex.Apply(f1, f2, d1, d2, length);
             for (int at = 0; at < length; at += lanes)
             {
-                (Vector<double> a, Vector<double> b, Vector<double> c) = (Load(w0, at) + Load(d0, at), Load(w1, at) + Load(d1, at), Load(w2, at) + Load(d2, at));
+                (Vector<double> a, Vector<double> b, Vector<double> c) = (
+                    Load(w0, at) + Load(d0, at),
+                    Load(w1, at) + Load(d1, at),
+                    Load(w2, at) + Load(d2, at)
+                );
                 Store(a, w0, at);
                 Store(b, w1, at);
                 Store(c, w2, at);
@@ -208,7 +256,11 @@ internal sealed class Radau(RightHandSide rates, ErrorNorm norm, IntegratorOptio
     private static (Vector<double>, Vector<double>, Vector<double>) ToEigenvectors(Vector<double> a, Vector<double> b, Vector<double> c)
     {
         Vector<double> shared = (4.178718591551904 * a) + (0.32768282076106237 * b);
-        return (shared + (0.5233764454994495 * c), (0.47662355450055044 * c) - shared, (0.5028726349457868 * a) - (2.571926949855605 * b) + (0.5960392048282249 * c));
+        return (
+            shared + (0.5233764454994495 * c),
+            (0.47662355450055044 * c) - shared,
+            (0.5028726349457868 * a) - (2.571926949855605 * b) + (0.5960392048282249 * c)
+        );
     }
 
     // The embedded estimate, filtered so that it stays bounded for stiff components; twice where the state may be off its slow manifold.
@@ -220,7 +272,12 @@ internal sealed class Radau(RightHandSide rates, ErrorNorm norm, IntegratorOptio
         {
             for (int at = 0; at < Rates.Length; at += Vector<double>.Count)
             {
-                Store(Load(slope, at) + ((((-13 - (7 * Root6)) * Load(_z[0], at)) + ((-13 + (7 * Root6)) * Load(_z[1], at)) - Load(_z[2], at)) * (1 / (3 * step))), sum, at);
+                Store(
+                    Load(slope, at)
+                        + ((((-13 - (7 * Root6)) * Load(_z[0], at)) + ((-13 + (7 * Root6)) * Load(_z[1], at)) - Load(_z[2], at)) * (1 / (3 * step))),
+                    sum,
+                    at
+                );
             }
 
             _real.Apply(sum, estimate, Rates.Length);

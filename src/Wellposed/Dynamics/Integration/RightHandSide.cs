@@ -28,7 +28,10 @@ internal sealed class RightHandSide(Kernel kernel, LaneLayout layout, LaneLayout
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double Confined(double time) => time < _earliest ? _earliest : time > _latest ? _latest : time;
+    public double Confined(double time) =>
+        time < _earliest ? _earliest
+        : time > _latest ? _latest
+        : time;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Evaluate(double time, ReadOnlySpan<double> state, Span<double> rates) => kernel.Run(Confined(time), state, constants, rates, Blocks);
@@ -38,7 +41,11 @@ internal sealed class RightHandSide(Kernel kernel, LaneLayout layout, LaneLayout
     public void Jacobian(double time, ReadOnlySpan<double> state, double[] jacobian)
     {
         (int count, int blocks, int lanes) = (Layout.Count, Kernel.BlocksFor(Layout.Count), Kernel.Lanes);
-        (double[] seeds, double[] held, double[] slopes) = _forJacobian ??= (new double[Layout.Length(blocks)], new double[constantLayout.Length(blocks)], new double[Layout.Length(blocks)]);
+        (double[] seeds, double[] held, double[] slopes) = _forJacobian ??= (
+            new double[Layout.Length(blocks)],
+            new double[constantLayout.Length(blocks)],
+            new double[Layout.Length(blocks)]
+        );
         state[..count].CopyTo(seeds);
         constants.AsSpan(0, constantLayout.Count).CopyTo(held);
         for (int j = 0; j < count; j++)

@@ -107,11 +107,24 @@ internal sealed class ShiftedInverse(LaneLayout layout, bool complex)
         (int n, int stride, double[] re, double[] im) = (layout.Count, layout.Padded, _real, _imaginary);
         for (int i = 0; i < stride; i += Lanes)
         {
-            Vector<double> ax = default, ay = default, bx = default, by = default;
+            Vector<double> ax = default,
+                ay = default,
+                bx = default,
+                by = default;
             for (int j = 0; j < n; j++)
             {
-                (Vector<double> a, Vector<double> b, Vector<double> u, Vector<double> v) = (Load(re, (j * stride) + i), Load(im, (j * stride) + i), new(x[j]), new(y[j]));
-                (ax, ay, bx, by) = (Vector.MultiplyAddEstimate(a, u, ax), Vector.MultiplyAddEstimate(a, v, ay), Vector.MultiplyAddEstimate(b, u, bx), Vector.MultiplyAddEstimate(b, v, by));
+                (Vector<double> a, Vector<double> b, Vector<double> u, Vector<double> v) = (
+                    Load(re, (j * stride) + i),
+                    Load(im, (j * stride) + i),
+                    new(x[j]),
+                    new(y[j])
+                );
+                (ax, ay, bx, by) = (
+                    Vector.MultiplyAddEstimate(a, u, ax),
+                    Vector.MultiplyAddEstimate(a, v, ay),
+                    Vector.MultiplyAddEstimate(b, u, bx),
+                    Vector.MultiplyAddEstimate(b, v, by)
+                );
             }
 
             Store(ax - by, realResult, i);
@@ -122,11 +135,24 @@ internal sealed class ShiftedInverse(LaneLayout layout, bool complex)
         {
             for (int i = 0; i < n; i++)
             {
-                Vector<double> ax = default, ay = default, bx = default, by = default;
+                Vector<double> ax = default,
+                    ay = default,
+                    bx = default,
+                    by = default;
                 for (int j = 0; j < n; j++)
                 {
-                    (Vector<double> a, Vector<double> b, Vector<double> u, Vector<double> v) = (new(re[(j * stride) + i]), new(im[(j * stride) + i]), Load(x, block + (j * Lanes)), Load(y, block + (j * Lanes)));
-                    (ax, ay, bx, by) = (Vector.MultiplyAddEstimate(a, u, ax), Vector.MultiplyAddEstimate(a, v, ay), Vector.MultiplyAddEstimate(b, u, bx), Vector.MultiplyAddEstimate(b, v, by));
+                    (Vector<double> a, Vector<double> b, Vector<double> u, Vector<double> v) = (
+                        new(re[(j * stride) + i]),
+                        new(im[(j * stride) + i]),
+                        Load(x, block + (j * Lanes)),
+                        Load(y, block + (j * Lanes))
+                    );
+                    (ax, ay, bx, by) = (
+                        Vector.MultiplyAddEstimate(a, u, ax),
+                        Vector.MultiplyAddEstimate(a, v, ay),
+                        Vector.MultiplyAddEstimate(b, u, bx),
+                        Vector.MultiplyAddEstimate(b, v, by)
+                    );
                 }
 
                 Store(ax - by, realResult, block + (i * Lanes));

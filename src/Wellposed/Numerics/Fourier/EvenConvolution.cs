@@ -211,7 +211,9 @@ internal sealed class EvenConvolution
         Span<ComplexLanes> panel = Panel(_alongX.Length);
         Span<ComplexLanes> half = _half.AsSpan(band * _width, _grid.Columns);
         Span<ComplexLanes> sum = _sum.AsSpan(band * panel.Length, panel.Length);
-        Span<Vector<double>> spectrum = _spectrum is null ? [] : MemoryMarshal.Cast<double, Vector<double>>(_spectrum.AsSpan()).Slice(band * BandLength, BandLength);
+        Span<Vector<double>> spectrum = _spectrum is null
+            ? []
+            : MemoryMarshal.Cast<double, Vector<double>>(_spectrum.AsSpan()).Slice(band * BandLength, BandLength);
         int[] folded = _foldedFrequency;
         if (_work == RowWork.Extract)
         {

@@ -145,10 +145,18 @@ internal sealed class LaneFft
         ref double twiddles = ref MemoryMarshal.GetArrayDataReference(_twiddles);
         switch (radix)
         {
-            case 2: Twos<T>(ref data, length, stride, ref twiddles, turnStep); break;
-            case 3: Threes<T>(ref data, length, stride, ref twiddles, turnStep); break;
-            case 4: Fours<T>(ref data, length, stride, ref twiddles, turnStep); break;
-            default: Fives<T>(ref data, length, stride, ref twiddles, turnStep); break;
+            case 2:
+                Twos<T>(ref data, length, stride, ref twiddles, turnStep);
+                break;
+            case 3:
+                Threes<T>(ref data, length, stride, ref twiddles, turnStep);
+                break;
+            case 4:
+                Fours<T>(ref data, length, stride, ref twiddles, turnStep);
+                break;
+            default:
+                Fives<T>(ref data, length, stride, ref twiddles, turnStep);
+                break;
         }
     }
 

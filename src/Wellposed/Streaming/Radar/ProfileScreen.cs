@@ -58,11 +58,17 @@ internal sealed class ProfileScreen(int count)
         for (int from = 0; from < count; from += Window / 2)
         {
             // Noise that grows with the signal is followed where it clearly stands out.
-            double local = statedNoise is null && Noise(Math.Max(0, from - (Window / 4)), Math.Min(count, from + (3 * Window / 4))) is var near && near > 1.7 * typical ? near : typical;
+            double local =
+                statedNoise is null && Noise(Math.Max(0, from - (Window / 4)), Math.Min(count, from + (3 * Window / 4))) is var near && near > 1.7 * typical
+                    ? near
+                    : typical;
             for (int i = from; i < Math.Min(count, from + (Window / 2)); i++)
             {
                 // The median also clips sharp peaks, but those are smooth.
-                bool spike = Weights[i] > 0 && Math.Abs(Values[i] - _smooth[i]) > (6 * local) + (0.05 * range) && (i < 2 || i + 2 >= count || FourthDifference(i - 2) > (4 * Math.Sqrt(70) * local));
+                bool spike =
+                    Weights[i] > 0
+                    && Math.Abs(Values[i] - _smooth[i]) > (6 * local) + (0.05 * range)
+                    && (i < 2 || i + 2 >= count || FourthDifference(i - 2) > (4 * Math.Sqrt(70) * local));
                 (Weights[i], Used) = spike ? (0, Used - 1) : (Weights[i] / local, Used);
             }
         }
@@ -72,7 +78,9 @@ internal sealed class ProfileScreen(int count)
             Values[i] = Weights[i] > 0 ? Values[i] : 0;
         }
 
-        return incomplete ? ProfileStatus.Incomplete : Used < before ? ProfileStatus.Spikes : ProfileStatus.Good;
+        return incomplete ? ProfileStatus.Incomplete
+            : Used < before ? ProfileStatus.Spikes
+            : ProfileStatus.Good;
     }
 
     /// <summary>The samples, with the running median where one is left out.</summary>
@@ -104,7 +112,10 @@ internal sealed class ProfileScreen(int count)
                 found += Weights[k] > 0 ? 1 : 0;
             }
 
-            _smooth[i] = found > 0 ? near[found / 2] : i > 0 ? _smooth[i - 1] : Values[last];
+            _smooth[i] =
+                found > 0 ? near[found / 2]
+                : i > 0 ? _smooth[i - 1]
+                : Values[last];
         }
 
         _smooth.CopyTo(_sorted, 0);

@@ -33,24 +33,34 @@ internal static class ProfileSummary
         // The splines sum to 1, so the content's derivatives sum to the content. 1 TECU is 1e13 m⁻³ km.
         double[] counted = [.. density];
         counted.AsSpan(Math.Min(counted.Length, 1 + (int)((1000 - geometry.FirstRange) / geometry.Spacing))).Clear();
-        double[] byContent = Array.ConvertAll(problem.Basis.Columns, column => Vectors.Dot(column.Values, counted.AsSpan(column.First, column.Values.Length)) * geometry.Spacing / 1e13);
+        double[] byContent = Array.ConvertAll(problem.Basis.Columns, column =>
+            Vectors.Dot(column.Values, counted.AsSpan(column.First, column.Values.Length)) * geometry.Spacing / 1e13
+        );
         var profile = new RadarProfile(problem.Fault, result)
         {
             PeakDensity = new(peak, peak * Error(atPeak)),
             PeakHeight = new(height, Error(splines.At(height, 1)) / Math.Abs(curvature)),
             Content = new(Vectors.Sum(byContent), Error(byContent)),
-            PeakTemperatureRatio = new(1 + Vectors.Dot(atPeak.AsSpan(1..^1), result.Estimate.AsSpan(RadarBasis.Size)), Error([.. new double[RadarBasis.Size], .. atPeak[1..^1]])),
+            PeakTemperatureRatio = new(
+                1 + Vectors.Dot(atPeak.AsSpan(1..^1), result.Estimate.AsSpan(RadarBasis.Size)),
+                Error([.. new double[RadarBasis.Size], .. atPeak[1..^1]])
+            ),
             Misfit = problem.Misfit(residuals),
             Density = density,
             TemperatureRatio = problem.Operator.Ratio[..geometry.Count],
-            Predicted = [.. problem.Screen.Values.Select((value, i) => problem.Screen.Weights[i] > 0 ? value - (residuals[i] / problem.Screen.Weights[i]) : double.NaN)],
+            Predicted =
+            [
+                .. problem.Screen.Values.Select((value, i) => problem.Screen.Weights[i] > 0 ? value - (residuals[i] / problem.Screen.Weights[i]) : double.NaN),
+            ],
         };
         return profile with
         {
-            Status = problem.Fault != ProfileStatus.Good ? problem.Fault
+            Status =
+                problem.Fault != ProfileStatus.Good ? problem.Fault
                 : Vectors.MaxAbs(residuals.AsSpan(0, geometry.Count)) > 5.5 && profile.Misfit < 1.25 ? ProfileStatus.Spikes
                 : !result.Fits ? ProfileStatus.PoorFit
-                : profile.PeakDensity.Error < 0.025 * peak && profile.PeakHeight.Error < 5 ? ProfileStatus.Good : ProfileStatus.Uncertain,
+                : profile.PeakDensity.Error < 0.025 * peak && profile.PeakHeight.Error < 5 ? ProfileStatus.Good
+                : ProfileStatus.Uncertain,
         };
 
         // √(gᵀ (JᵀJ)⁻¹ g).

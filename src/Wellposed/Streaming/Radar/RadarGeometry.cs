@@ -21,7 +21,10 @@ public sealed record RadarGeometry(double FirstRange, double Spacing, int Count,
         {
             for (double share = 0.5 / Parts; share < 1; share += 1.0 / Parts)
             {
-                (double place, double amount) = (double.Lerp(distances[i - 1], distances[i], share) / spacing, double.Lerp(powers[i - 1], powers[i], share) * (distances[i] - distances[i - 1]));
+                (double place, double amount) = (
+                    double.Lerp(distances[i - 1], distances[i], share) / spacing,
+                    double.Lerp(powers[i - 1], powers[i], share) * (distances[i] - distances[i - 1])
+                );
                 int below = Math.Min((int)place, Math.Max(0, weights.Length - 2));
                 weights[below] += amount * (below + 1 - place);
                 weights[Math.Min(below + 1, weights.Length - 1)] += amount * (place - below);
@@ -52,13 +55,25 @@ public sealed record RadarGeometry(double FirstRange, double Spacing, int Count,
 
     internal double Range(int sample) => FirstRange + (sample * Spacing);
 
-    internal string Describe() => $"{Count} ranges {Wording.Show(Spacing, 5)} km apart from {Wording.Show(FirstRange)} km, gamma {Wording.Show(Gamma)}, pulse {Digest.Of(string.Join(' ', Pulse.Select(weight => Wording.Show(weight, 3))))[..8]}";
+    internal string Describe() =>
+        $"{Count} ranges {Wording.Show(Spacing, 5)} km apart from {Wording.Show(FirstRange)} km, gamma {Wording.Show(Gamma)}, pulse {Digest.Of(string.Join(' ', Pulse.Select(weight => Wording.Show(weight, 3))))[..8]}";
 
     internal void Validate()
     {
-        if (Count < 100 || Count > 100_000 || !(FirstRange > 0 && Spacing > 0 && Gamma > 0) || FirstRange > 200 || LastRange < 450 || Pulse.Count < 1 || Pulse.Count > Count / 4)
+        if (
+            Count < 100
+            || Count > 100_000
+            || !(FirstRange > 0 && Spacing > 0 && Gamma > 0)
+            || FirstRange > 200
+            || LastRange < 450
+            || Pulse.Count < 1
+            || Pulse.Count > Count / 4
+        )
         {
-            throw new ProblemException("data.file", $"There are {Count} ranges from {Wording.Show(FirstRange)} to {Wording.Show(LastRange)} km, and the pulse covers {Pulse.Count}. There must be 100 to 100,000, from 200 km or lower to 450 km or higher, and the pulse may cover a quarter.");
+            throw new ProblemException(
+                "data.file",
+                $"There are {Count} ranges from {Wording.Show(FirstRange)} to {Wording.Show(LastRange)} km, and the pulse covers {Pulse.Count}. There must be 100 to 100,000, from 200 km or lower to 450 km or higher, and the pulse may cover a quarter."
+            );
         }
     }
 }

@@ -29,7 +29,8 @@ public sealed class RadarInversion
     public StartMemory Memory => _solver.Memory;
 
     /// <summary>Solves the next profiles; a missing sample is NaN. After a cancellation it returns the leading ones that are finished.</summary>
-    public IReadOnlyList<RadarProfile> Solve(IReadOnlyList<double[]> profiles, CancellationToken cancellation = default) => _solver.Solve(profiles, ProfileSummary.Of, cancellation);
+    public IReadOnlyList<RadarProfile> Solve(IReadOnlyList<double[]> profiles, CancellationToken cancellation = default) =>
+        _solver.Solve(profiles, ProfileSummary.Of, cancellation);
 
     /// <inheritdoc cref="StreamSolver{TProblem}.Select"/>
     public void Select() => _solver.Select();
@@ -38,14 +39,23 @@ public sealed class RadarInversion
     {
         geometry.Validate();
         var basis = new RadarBasis(geometry);
-        return new(geometry.Describe(), () => new RadarProblem(basis, options), [.. ChapmanLayers(basis)], [.. Enumerable.Repeat(0.1, RadarBasis.Size), .. Enumerable.Repeat(0.2, RadarBasis.Size - 2)]);
+        return new(
+            geometry.Describe(),
+            () => new RadarProblem(basis, options),
+            [.. ChapmanLayers(basis)],
+            [.. Enumerable.Repeat(0.1, RadarBasis.Size), .. Enumerable.Repeat(0.2, RadarBasis.Size - 2)]
+        );
     }
 
     // ln N = ln Nm + 1 - z - exp(-z), whose content is e H Nm. Nm is stepped by the whole rotation, from 1 to 24 fading periods.
     private static IEnumerable<double[]> ChapmanLayers(RadarBasis basis) =>
         from peak in Spacing.Even(190, 480, 30)
         from thickness in (double[])[40, 50, 62, 76, 92, 110, 135]
-        let shape = Enumerable.Range(0, RadarBasis.Size).Select(j => (basis.Splines.Centre(j) - peak) / thickness).Select(z => Math.Log(Math.Exp(1 - z - Math.Exp(-z)) + 2e-3)).ToArray()
+        let shape = Enumerable
+            .Range(0, RadarBasis.Size)
+            .Select(j => (basis.Splines.Centre(j) - peak) / thickness)
+            .Select(z => Math.Log(Math.Exp(1 - z - Math.Exp(-z)) + 2e-3))
+            .ToArray()
         from step in Enumerable.Range(0, 44)
         let level = Math.Log((2.5 + (0.6 * step) + (0.025 * step * step)) / (basis.Geometry.Gamma * Math.E * thickness))
         select (double[])[.. shape.Select(value => value + level), .. new double[RadarBasis.Size - 2]];

@@ -22,7 +22,14 @@ internal sealed class RadarOperator
         (_basis, _count, _turn, _pulse) = (basis, basis.Geometry.Count, basis.Geometry.Gamma * basis.Geometry.Spacing, [.. basis.Geometry.Pulse]);
         int padded = (_count + Vector<double>.Count - 1) / Vector<double>.Count * Vector<double>.Count;
         _inverseSquares = [.. Enumerable.Range(0, padded).Select(i => 1e-6 / Math.Pow(basis.Geometry.Range(i), 2))];
-        (Density, Ratio, _phase, _echo, _byPhase, _source) = (new double[padded], new double[padded], new double[padded], new double[padded], new double[padded], new double[padded + _pulse.Length]);
+        (Density, Ratio, _phase, _echo, _byPhase, _source) = (
+            new double[padded],
+            new double[padded],
+            new double[padded],
+            new double[padded],
+            new double[padded],
+            new double[padded + _pulse.Length]
+        );
     }
 
     /// <summary>Ne at the last point, m⁻³.</summary>
@@ -57,7 +64,8 @@ internal sealed class RadarOperator
         for (int i = 0; i < Density.Length; i += Vector<double>.Count)
         {
             (Vector<double> sin, Vector<double> cos) = Vector.SinCos(new Vector<double>(_phase, i));
-            Vector<double> envelope = new Vector<double>(Density, i) * new Vector<double>(_inverseSquares, i) / (Vector<double>.One + new Vector<double>(Ratio, i));
+            Vector<double> envelope =
+                new Vector<double>(Density, i) * new Vector<double>(_inverseSquares, i) / (Vector<double>.One + new Vector<double>(Ratio, i));
             (0.5 * envelope * (Vector<double>.One + cos)).CopyTo(_echo, i);
             (-_turn * envelope * sin).CopyTo(_byPhase, i);
         }
@@ -107,13 +115,22 @@ internal sealed class RadarOperator
         (int lanes, double[] pulse, int i) = (Vector<double>.Count, _pulse, from);
         for (; i + (4 * lanes) <= to; i += 4 * lanes)
         {
-            Vector<double> a = default, b = default, c = default, d = default;
+            Vector<double> a = default,
+                b = default,
+                c = default,
+                d = default;
             for (int k = 0; k < pulse.Length; k++)
             {
                 ref double at = ref _source[i + pulse.Length - k];
                 var weight = new Vector<double>(pulse[k]);
-                (a, b) = (Vector.MultiplyAddEstimate(weight, Vector.LoadUnsafe(ref at), a), Vector.MultiplyAddEstimate(weight, Vector.LoadUnsafe(ref at, (nuint)lanes), b));
-                (c, d) = (Vector.MultiplyAddEstimate(weight, Vector.LoadUnsafe(ref at, (nuint)(2 * lanes)), c), Vector.MultiplyAddEstimate(weight, Vector.LoadUnsafe(ref at, (nuint)(3 * lanes)), d));
+                (a, b) = (
+                    Vector.MultiplyAddEstimate(weight, Vector.LoadUnsafe(ref at), a),
+                    Vector.MultiplyAddEstimate(weight, Vector.LoadUnsafe(ref at, (nuint)lanes), b)
+                );
+                (c, d) = (
+                    Vector.MultiplyAddEstimate(weight, Vector.LoadUnsafe(ref at, (nuint)(2 * lanes)), c),
+                    Vector.MultiplyAddEstimate(weight, Vector.LoadUnsafe(ref at, (nuint)(3 * lanes)), d)
+                );
             }
 
             a.CopyTo(power[i..]);

@@ -27,14 +27,23 @@ internal sealed class RadarProblem : IStreamProblem
     {
         (Basis, Operator, Screen, _options, _count) = (basis, new RadarOperator(basis), new ProfileScreen(basis.Geometry.Count), options, basis.Geometry.Count);
         _penalties = [new(basis.Splines, slopeFloor: 100, curvatureFloor: 140), new(basis.Splines, slopeFloor: 4, curvatureFloor: 8)];
-        (_penaltyWeights, _data, _shape, _level, _scratch) = (new double[_penalties[0].Places.Count], new double[_count], new double[_count], new double[_count], new double[ResidualCount]);
+        (_penaltyWeights, _data, _shape, _level, _scratch) = (
+            new double[_penalties[0].Places.Count],
+            new double[_count],
+            new double[_count],
+            new double[_count],
+            new double[ResidualCount]
+        );
 
         _densityWeights = new double[_penaltyWeights.Length];
         _straightness = [.. _penalties[0].Places.Select(range => Math.Min(100, Math.Pow(range / 300, 6)))];
         _atPlaces = [.. _penalties[0].Places.Select(range => basis.Splines.At(range))];
 
         // At the lower end, Ne turns the phase by less than 0.001 rad a km.
-        Bounds = new Box([.. Enumerable.Repeat(10.0, Size), .. new double[Size - 2]], [Math.Max(11, Math.Log(1e-3 / basis.Geometry.Gamma)), .. Enumerable.Repeat(31.0, Size - 1), .. Enumerable.Repeat(8.0, Size - 2)]);
+        Bounds = new Box(
+            [.. Enumerable.Repeat(10.0, Size), .. new double[Size - 2]],
+            [Math.Max(11, Math.Log(1e-3 / basis.Geometry.Gamma)), .. Enumerable.Repeat(31.0, Size - 1), .. Enumerable.Repeat(8.0, Size - 2)]
+        );
     }
 
     public RadarBasis Basis { get; }
@@ -137,7 +146,8 @@ internal sealed class RadarProblem : IStreamProblem
             (squares, worst) = (squares + (near * near / 4), Math.Max(worst, Math.Max(Math.Abs(near + far) / 4, Math.Abs(near) / Math.Sqrt(8))));
         }
 
-        return _options.Noise is not null ? Misfit(_scratch) < 1 + (3 / Math.Sqrt(_count)) && worst < 6
+        return _options.Noise is not null
+            ? Misfit(_scratch) < 1 + (3 / Math.Sqrt(_count)) && worst < 6
             : squares / Screen.Used < 0.85 + (12 / Math.Sqrt(_count)) && worst < 4.5 && Misfit(_scratch) < 1.25;
     }
 
@@ -147,8 +157,11 @@ internal sealed class RadarProblem : IStreamProblem
         RadarGeometry geometry = Basis.Geometry;
         double blurring = 0.65 * Math.PI / (geometry.Gamma * geometry.Spacing * Math.Max(1, (1 / geometry.Pulse.Max())));
         double[] shares = [.. point.Select((value, j) => j < Size ? Math.Clamp(4 * (value - Math.Log(blurring)), 0, 1) : 0)];
-        double turn = Enumerable.Range(0, Size).Sum(j => shares[j] * Math.Exp(point[j]) * Vectors.Sum(Basis.Columns[j].Values)) * geometry.Gamma * geometry.Spacing;
-        return turn < 2 * Math.PI ? [] : [.. ((double[])[1, -1]).Select(sign => point.Zip(shares, (value, share) => value + (share * Math.Log(1 + (sign * Math.PI / turn)))).ToArray())];
+        double turn =
+            Enumerable.Range(0, Size).Sum(j => shares[j] * Math.Exp(point[j]) * Vectors.Sum(Basis.Columns[j].Values)) * geometry.Gamma * geometry.Spacing;
+        return turn < 2 * Math.PI
+            ? []
+            : [.. ((double[])[1, -1]).Select(sign => point.Zip(shares, (value, share) => value + (share * Math.Log(1 + (sign * Math.PI / turn)))).ToArray())];
     }
 
     public float[] Sketch(ReadOnlySpan<double> point)
