@@ -79,7 +79,7 @@ internal static partial class Fuzzer
 
     private static string? Fault(Action<byte[]> read, byte[] input)
     {
-        long began = Environment.TickCount64;
+        (long began, long allocated) = (Environment.TickCount64, GC.GetAllocatedBytesForCurrentThread());
         try
         {
             read(input);
@@ -93,7 +93,9 @@ internal static partial class Fuzzer
             // That is what bad input should get.
         }
 
-        return Environment.TickCount64 - began > 5000 ? "slow" : null;
+        return GC.GetAllocatedBytesForCurrentThread() - allocated > 500_000_000 ? "greedy"
+            : Environment.TickCount64 - began > 5000 ? "slow"
+            : null;
     }
 
     private static byte[] Damage(byte[] seed, SeededRandom random)

@@ -13,6 +13,9 @@ internal static class GeoTiffFormat
     private const int GdalMetadata = 42112;
     private const int GdalBlank = 42113;
 
+    // Neither LZW nor Deflate packs tighter.
+    private const int GreatestCompression = 4096;
+
     // The library would print its complaints; failures show in what it returns.
     static GeoTiffFormat() => Tiff.SetErrorHandler(new Silence());
 
@@ -20,6 +23,7 @@ internal static class GeoTiffFormat
     {
         try
         {
+            RequireTagsToFit(file);
             using Tiff tiff = Tiff.ClientOpen(file.Name, "r", new MemoryStream(file.Bytes.ToArray(), writable: false), new TiffStream()) ?? throw Damaged(file);
             return Read(tiff, file);
         }
@@ -27,6 +31,25 @@ internal static class GeoTiffFormat
         {
             throw Damaged(file);
         }
+    }
+
+    // The library takes memory for whatever a tag claims, and no value is smaller than a byte. BigTIFF has 8-byte counts and offsets.
+    private static void RequireTagsToFit(InputFile file)
+    {
+        bool bigEndian = file.Bytes.Span[0] == 'M';
+        bool wide = Unsigned(2, 2) == 43;
+        int size = wide ? 8 : 4;
+        int directory = checked((int)Unsigned(size, size));
+        ulong tags = Unsigned(directory, wide ? 8 : 2);
+        for (int at = directory + (wide ? 8 : 2); tags > 0; tags--, at += 4 + (2 * size))
+        {
+            if (Unsigned(at + 4, size) > (ulong)file.Bytes.Length)
+            {
+                throw new InputException(new Place(file.Name), $"the TIFF is damaged: its tag {Unsigned(at, 2)} claims more values than the file has bytes.");
+            }
+        }
+
+        ulong Unsigned(int at, int bytes) => (ulong)new System.Numerics.BigInteger(file.Bytes.Span.Slice(at, bytes), isUnsigned: true, bigEndian);
     }
 
     private static SpatialData Read(Tiff tiff, InputFile file)
@@ -69,7 +92,7 @@ internal static class GeoTiffFormat
             );
         }
 
-        double[] values = Pixels(tiff, columns, rows, type!.Value) ?? throw Damaged(file);
+        double[] values = Pixels(tiff, columns, rows, type!.Value, file.Bytes.Length) ?? throw Damaged(file);
         Grid.Blank(values, NumberText.TryParse(Text(tiff, GdalBlank), decimalComma: false, out double blank) ? blank : null);
         (double scale, double offset) = (Metadata(tiff, "scale") ?? 1, Metadata(tiff, "offset") ?? 0);
         foreach (ref double value in values.AsSpan())
@@ -100,13 +123,14 @@ internal static class GeoTiffFormat
         };
     }
 
-    private static double[]? Pixels(Tiff tiff, int columns, int rows, NumberType type)
+    private static double[]? Pixels(Tiff tiff, int columns, int rows, NumberType type, long fileBytes)
     {
         bool tiled = tiff.IsTiled();
         (int width, int height) = tiled
             ? (Number(tiff, TiffTag.TILEWIDTH), Number(tiff, TiffTag.TILELENGTH))
             : (columns, (int)Math.Min((uint)rows, (uint)Number(tiff, TiffTag.ROWSPERSTRIP)));
-        if (width < 1 || height < 1 || (long)width * height > Grid.MostNodes)
+        long nodes = Math.Max((long)width * height, (long)columns * rows);
+        if (width < 1 || height < 1 || nodes > Grid.MostNodes || nodes * ByteReader.SizeOf(type) > GreatestCompression * fileBytes)
         {
             return null;
         }

@@ -1,6 +1,8 @@
 using System.Diagnostics;
 using System.IO.Compression;
 using Wellposed.Formats;
+using Wellposed.Formats.Grids;
+using Wellposed.Formats.Text;
 using Wellposed.Jobs.Results;
 
 namespace Wellposed.Tests.CommandLine;
@@ -32,6 +34,34 @@ public sealed class LimitTests : IDisposable
     [InlineData("kind = 'convex'\ncost = '", '(')]
     [InlineData("kind = 'convex'\ncost = ", '[')]
     public void DeepNesting(string start, char bracket) => AssertRefused(start + new string(bracket, 200_000) + "x'");
+
+    [Fact]
+    public void ATiffTagThatClaimsGigabytes()
+    {
+        _scratch.Write("data", Convert.FromHexString("49492A0008000000" + "0100" + "AF8703000800000F00000000" + "00000000"));
+        _scratch.Run("run", Gravity).Refuses("tag 34735 claims more values");
+    }
+
+    [Fact]
+    public void ATiffThatClaimsAHugeGridTakesNoMemory()
+    {
+        // Width, height, bits, compression, the strip's place and size, a float format, a scale and a tie point.
+        (short Tag, short Type, int Count, int Value)[] tags =
+        [
+            (256, 4, 1, 7000), (257, 4, 1, 7000), (258, 3, 1, 32), (259, 3, 1, 8), (273, 4, 1, 8), (279, 4, 1, 8), (339, 3, 1, 3),
+            (unchecked((short)33550), 12, 3, 122), (unchecked((short)33922), 12, 6, 122),
+        ];
+        byte[] bytes =
+        [
+            .. Convert.FromHexString("49492A00080000000900"),
+            .. tags.SelectMany(tag => (byte[])[.. BitConverter.GetBytes(tag.Tag), .. BitConverter.GetBytes(tag.Type), .. BitConverter.GetBytes(tag.Count), .. BitConverter.GetBytes(tag.Value)]),
+            .. new byte[4],
+            .. Enumerable.Repeat(1.0, 6).SelectMany(BitConverter.GetBytes),
+        ];
+        long before = GC.GetAllocatedBytesForCurrentThread();
+        Assert.Contains("damaged", Assert.Throws<InputException>(() => GridReader.Read(InputFile.FromBytes("a.tif", bytes))).Message, StringComparison.Ordinal);
+        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 10_000_000);
+    }
 
     [Fact]
     public void ADeepKey() => AssertRefused(string.Concat(Enumerable.Repeat("a.", 200_000)) + "a = 1");
