@@ -136,6 +136,12 @@ internal static class GeoTiffFormat
         }
 
         (double[] values, byte[] block, int index) = (new double[columns * rows], new byte[width * height * ByteReader.SizeOf(type)], 0);
+        long[] stored = tiff.GetField(tiled ? TiffTag.TILEBYTECOUNTS : TiffTag.STRIPBYTECOUNTS)?[0].TolongArray() ?? [];
+        if (Array.Exists(stored, bytes => bytes > fileBytes))
+        {
+            return null;
+        }
+
         for (int top = 0; top < rows; top += height)
         {
             for (int left = 0; left < columns; left += width, index++)

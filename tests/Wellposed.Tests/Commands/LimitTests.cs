@@ -42,13 +42,15 @@ public sealed class LimitTests : IDisposable
         _scratch.Run("run", Gravity).Refuses("tag 34735 claims more values");
     }
 
-    [Fact]
-    public void ATiffThatClaimsAHugeGridTakesNoMemory()
+    [Theory]
+    [InlineData(7000, 8)]
+    [InlineData(2, 1_000_000_000)]
+    public void ATiffThatClaimsAHugeGridOrStripTakesNoMemory(int side, int stripBytes)
     {
         // Width, height, bits, compression, the strip's place and size, a float format, a scale and a tie point.
         (short Tag, short Type, int Count, int Value)[] tags =
         [
-            (256, 4, 1, 7000), (257, 4, 1, 7000), (258, 3, 1, 32), (259, 3, 1, 8), (273, 4, 1, 8), (279, 4, 1, 8), (339, 3, 1, 3),
+            (256, 4, 1, side), (257, 4, 1, side), (258, 3, 1, 32), (259, 3, 1, 8), (273, 4, 1, 8), (279, 4, 1, stripBytes), (339, 3, 1, 3),
             (unchecked((short)33550), 12, 3, 122), (unchecked((short)33922), 12, 6, 122),
         ];
         byte[] bytes =
