@@ -100,10 +100,10 @@ internal sealed class DormandPrince(RightHandSide rates, ErrorNorm norm, Integra
                 _step = end == limit && error <= 1 ? Math.Max(_step, planned) : _step;
                 Time = end;
                 norm.Note(State);
-                _stiffSteps =
-                    options.Method == IntegratorMethod.Adaptive && _steps > 5 && limit - Time > 60 * step && IsHeldBack(step)
-                        ? _stiffSteps + 1
-                        : Math.Max(0, _stiffSteps - 1);
+
+                // Every eighth step is examined, and every one once there is a suspicion.
+                bool examined = options.Method == IntegratorMethod.Adaptive && (_stiffSteps > 0 || _steps % 8 == 0) && limit - Time > 60 * step;
+                _stiffSteps = examined && IsHeldBack(step) ? _stiffSteps + 1 : Math.Max(0, _stiffSteps - 1);
                 return true;
             }
 
