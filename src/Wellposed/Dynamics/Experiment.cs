@@ -1,7 +1,8 @@
 namespace Wellposed.Dynamics;
 
 /// <summary>One measurement: its time, its observable, its place in that observable and its place among the residuals.</summary>
-internal readonly record struct Measurement(double Time, int Observable, int Index, int Row)
+/// <remarks>A class, since queries over a struct are not precompiled, and compiling them slows every start.</remarks>
+internal sealed record Measurement(double Time, int Observable, int Index, int Row)
 {
     /// <summary>The row of its noise's scale, if that is a formula.</summary>
     public int ScaleRow { get; init; }

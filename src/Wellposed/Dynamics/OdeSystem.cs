@@ -168,9 +168,9 @@ public sealed class OdeSystem
             new Simulation(this, experiment.Model, Integrator)
         );
         bool sound = simulation.TryBegin(unknowns, times.DefaultIfEmpty(Problem.Start).Max(), sensitivities: false);
-        foreach ((int k, double time) in times.Index().OrderBy(entry => entry.Item))
+        foreach (int k in Enumerable.Range(0, times.Count).OrderBy(k => times[k]))
         {
-            if (!sound || !simulation.TryAdvance(time))
+            if (!sound || !simulation.TryAdvance(times[k]))
             {
                 throw CannotIntegrate(simulation.Failure);
             }
