@@ -13,9 +13,6 @@ internal static class GeoTiffFormat
     private const int GdalMetadata = 42112;
     private const int GdalBlank = 42113;
 
-    // Neither LZW nor Deflate packs tighter.
-    private const int GreatestCompression = 4096;
-
     // The library would print its complaints; failures show in what it returns.
     static GeoTiffFormat() => Tiff.SetErrorHandler(new Silence());
 
@@ -130,7 +127,7 @@ internal static class GeoTiffFormat
             ? (Number(tiff, TiffTag.TILEWIDTH), Number(tiff, TiffTag.TILELENGTH))
             : (columns, (int)Math.Min((uint)rows, (uint)Number(tiff, TiffTag.ROWSPERSTRIP)));
         long nodes = Math.Max((long)width * height, (long)columns * rows);
-        if (width < 1 || height < 1 || nodes > Grid.MostNodes || nodes * ByteReader.SizeOf(type) > GreatestCompression * fileBytes)
+        if (width < 1 || height < 1 || nodes > Grid.MostNodes || nodes * ByteReader.SizeOf(type) > Grid.GreatestCompression * fileBytes)
         {
             return null;
         }

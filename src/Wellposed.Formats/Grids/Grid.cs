@@ -7,6 +7,9 @@ internal sealed record Grid(int Columns, int Rows, double X0, double Y0, double 
 {
     public const long MostNodes = 1 << 26;
 
+    /// <summary>Neither LZW nor Deflate packs tighter.</summary>
+    public const long GreatestCompression = 4096;
+
     public double LastX => X0 + ((Columns - 1) * Dx);
 
     public double LastY => Y0 + ((Rows - 1) * Dy);

@@ -23,10 +23,7 @@ internal static class Hdf5NetCdf
                         Array.ConvertAll(dataset.Space.Dimensions, length => (long)length),
                         DimensionsOf(root, dataset),
                         name => dataset.AttributeExists(name) ? ValueOf(dataset.Attribute(name)) : null,
-                        () =>
-                            dataset.Space.Dimensions.Aggregate(1.0, (product, length) => product * length) <= Grid.MostNodes
-                                ? ByteReader.Widen(dataset.Read<byte[]>(), TypeOf(dataset.Type)!.Value)
-                                : throw new InvalidDataException($"'{dataset.Name}' is too large")
+                        () => ValuesOf(dataset, file.Bytes.Length)
                     )),
             ];
             return NetCdfGrid.From(variables, file.Name, "netCDF-4", options);
@@ -40,6 +37,11 @@ internal static class Hdf5NetCdf
             );
         }
     }
+
+    private static double[] ValuesOf(IH5Dataset dataset, long fileBytes) =>
+        dataset.Space.Dimensions.Aggregate(1.0, (product, length) => product * length) <= Math.Min(Grid.MostNodes, Grid.GreatestCompression * fileBytes / dataset.Type.Size)
+            ? ByteReader.Widen(dataset.Read<byte[]>(), TypeOf(dataset.Type)!.Value)
+            : throw new InvalidDataException($"'{dataset.Name}' claims more values than the file can hold");
 
     private static NumberType? TypeOf(IH5DataType type) =>
         type.Class switch

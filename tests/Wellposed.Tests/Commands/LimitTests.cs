@@ -66,6 +66,20 @@ public sealed class LimitTests : IDisposable
     }
 
     [Fact]
+    public void ANetCdf4ThatClaimsAHugeGrid()
+    {
+        var file = new PureHDF.H5File
+        {
+            ["x_range"] = (double[])[0, 1],
+            ["y_range"] = (double[])[0, 1],
+            ["dimension"] = (int[])[8000, 8000],
+            ["z"] = new PureHDF.H5Dataset<double[]>(fileDims: [64_000_000], chunks: [8_000_000], datasetCreation: new(Filters: [PureHDF.Filters.DeflateFilter.Id])),
+        };
+        file.Write(_scratch["data"]);
+        _scratch.Run("run", Gravity).Refuses("'z' claims more values");
+    }
+
+    [Fact]
     public void ADeepKey() => AssertRefused(string.Concat(Enumerable.Repeat("a.", 200_000)) + "a = 1");
 
     [Theory]
