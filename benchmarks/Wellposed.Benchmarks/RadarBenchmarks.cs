@@ -56,7 +56,7 @@ internal static class RadarBenchmarks
         Bench.Row("Wellposed, one thread", Bench.Time(seconds[1]), Share(answers), seconds[1] / seconds[0]);
         foreach (string method in (string[])["trf", "dogbox", "lm"])
         {
-            JsonNode peer = bench.Run(Bench.Python, Bench.Peer("radar_scipy.py"), method).Json;
+            JsonNode peer = bench.Fastest(3, Bench.Python, Bench.Peer("radar_scipy.py"), method).Json;
             RadarProfile[] theirs =
             [
                 .. profiles.Select(

@@ -59,19 +59,24 @@ internal sealed class BoxQuadratic(int size)
 
     private bool TrySolveFree(ReadOnlySpan<double> hessian, double shift)
     {
-        for (; _factored < _count; _factored++)
+        for (int j = _factored; j < _count; j++)
         {
-            for (int row = 0; row <= _factored; row++)
+            ReadOnlySpan<double> whole = hessian.Slice(_free[j] * size, size);
+            Span<double> column = _factor.AsSpan(j * size, j + 1);
+            for (int row = 0; row < column.Length; row++)
             {
-                _factor[(_factored * size) + row] = hessian[(_free[_factored] * size) + _free[row]] + (row == _factored ? shift : 0);
+                column[row] = whole[_free[row]];
             }
 
-            if (!Cholesky.TryExtend(_factor, size, _factored))
-            {
-                return false;
-            }
+            column[j] += shift;
         }
 
+        if (!Cholesky.TryExtend(_factor, size, _factored, _count))
+        {
+            return false;
+        }
+
+        _factored = _count;
         HouseholderQr.SolveUpperTransposed(_factor, size, _count, _move);
         HouseholderQr.SolveUpper(_factor, size, _count, _move);
         return true;

@@ -27,7 +27,27 @@ internal static class Extremes
         return (least, most);
     }
 
-    /// <summary>The same without NaN and infinities; (∞, -∞) if nothing is left.</summary>
+    /// <summary>Puts the value of this rank where sorting would, with none greater before it and none less after. The values must be finite.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Select(Span<double> values, int rank)
+    {
+        while (values.Length > 1)
+        {
+            double pivot = values[rank];
+            int below = MoveAhead(values, Math.BitDecrement(pivot));
+            if (rank < below)
+            {
+                values = values[..below];
+                continue;
+            }
+
+            int through = below + MoveAhead(values[below..], pivot);
+            values = rank < through ? [] : values[through..];
+            rank -= through;
+        }
+    }
+
+    /// <summary>The least and the greatest without NaN and infinities; (∞, -∞) if nothing is left.</summary>
     public static (double Least, double Most) OfFinite(ReadOnlySpan<double> values)
     {
         (double least, double most) = (double.PositiveInfinity, double.NegativeInfinity);
@@ -40,5 +60,20 @@ internal static class Extremes
         }
 
         return (least, most);
+    }
+
+    // Moves the values up to the limit to the front, and counts them. Without branches, which random values would mislead.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int MoveAhead(Span<double> values, double limit)
+    {
+        int count = 0;
+        for (int i = 0; i < values.Length; i++)
+        {
+            double value = values[i];
+            (values[i], values[count]) = (values[count], value);
+            count += value <= limit ? 1 : 0;
+        }
+
+        return count;
     }
 }

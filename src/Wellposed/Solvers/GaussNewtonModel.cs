@@ -15,6 +15,8 @@ internal sealed class GaussNewtonModel
     private readonly int _count;
     private readonly double[] _residuals;
     private readonly double[] _bentGradient;
+    private readonly double[] _products;
+    private readonly double[] _slopes;
     private readonly double[] _normal;
     private readonly double[] _gradient;
     private readonly double[] _scale;
@@ -32,9 +34,9 @@ internal sealed class GaussNewtonModel
     {
         (_problem, _cheapJacobian, _box, _count) = (problem.WithJacobian(), problem.HasJacobian, problem.Bounds, problem.Bounds.Count);
         _residuals = new double[problem.ResidualCount];
-        _jacobian = new double[problem.ResidualCount * _count];
+        _jacobian = new double[_problem is IOwnNormalEquations ? 0 : problem.ResidualCount * _count];
         (_acceptedJacobian, _bentGradient) = (new double[_jacobian.Length], new double[_count]);
-        _normal = new double[_count * _count];
+        (_normal, _products, _slopes) = (new double[_count * _count], new double[_count * _count], new double[_count]);
         (Point, _trial, _step) = (new double[_count], new double[_count], new double[_count]);
         (_gradient, _scale, _lowest, _highest) = (new double[_count], new double[_count], new double[_count], new double[_count]);
         (_quadratic, _sizes) = (new BoxQuadratic(_count), new double[_count]);
@@ -70,7 +72,7 @@ internal sealed class GaussNewtonModel
     /// </summary>
     public bool BendStep(double damping)
     {
-        if (LastTrialDeclined || (_problem as IOwnCost)?.Cost is not null)
+        if (LastTrialDeclined || _problem is IOwnNormalEquations or IOwnCost { Cost: not null })
         {
             return false;
         }
@@ -113,7 +115,7 @@ internal sealed class GaussNewtonModel
     /// <summary>Moves to the point just tried, unless its Jacobian is not finite.</summary>
     public bool Accept()
     {
-        if ((!_cheapJacobian && !double.IsFinite(_problem.Cost(_trial, _residuals, _jacobian))) || !(Vectors.MaxAbs(_jacobian) < 1e140))
+        if ((!_cheapJacobian && !double.IsFinite(_problem.Cost(_trial, _residuals, _jacobian))) || !TryFormProducts())
         {
             _trialCost = double.PositiveInfinity;
             return false;
@@ -122,7 +124,7 @@ internal sealed class GaussNewtonModel
         _trial.CopyTo(Point, 0);
         Cost = _trialCost;
         Size = Vectors.Dot(_residuals, _residuals);
-        FormNormalEquations();
+        ScaleProducts();
         (_jacobian, _acceptedJacobian) = (_acceptedJacobian, _jacobian);
         for (int j = 0; j < _count; j++)
         {
@@ -134,25 +136,40 @@ internal sealed class GaussNewtonModel
         return true;
     }
 
-    // In the unknowns D x, where D holds the columns' norms with a fading memory of larger ones (after Moré).
-    private void FormNormalEquations()
+    private bool TryFormProducts()
     {
-        int rows = _residuals.Length;
-        Gram.Of(_jacobian, rows, _count, _normal);
+        if (_problem is IOwnNormalEquations own)
+        {
+            own.FormNormalEquations(_residuals, _products, _slopes);
+        }
+        else
+        {
+            Gram.Of(_jacobian, _residuals.Length, _count, _products);
+            for (int j = 0, rows = _residuals.Length; j < _count; j++)
+            {
+                _slopes[j] = Vectors.Dot(_jacobian.AsSpan(j * rows, rows), _residuals);
+            }
+        }
+
+        return Vectors.MaxAbs(_products) < 1e280;
+    }
+
+    // In the unknowns D x, where D holds the columns' norms with a fading memory of larger ones (after Moré).
+    private void ScaleProducts()
+    {
         double floor = 0;
         for (int j = 0; SharedScale && j < _count; j++)
         {
-            floor = Math.Max(floor, 0.01 * Math.Sqrt(_normal[(j * _count) + j]));
+            floor = Math.Max(floor, 0.01 * Math.Sqrt(_products[(j * _count) + j]));
         }
 
         for (int j = 0; j < _count; j++)
         {
-            ReadOnlySpan<double> column = _jacobian.AsSpan(j * rows, rows);
-            _scale[j] = Math.Max(Math.Max(floor, 0.7 * _scale[j]), Math.Sqrt(_normal[(j * _count) + j]));
-            _gradient[j] = _scale[j] > 0 ? Vectors.Dot(column, _residuals) / _scale[j] : 0;
+            _scale[j] = Math.Max(Math.Max(floor, 0.7 * _scale[j]), Math.Sqrt(Math.Max(0, _products[(j * _count) + j])));
+            _gradient[j] = _scale[j] > 0 ? _slopes[j] / _scale[j] : 0;
             for (int i = 0; i <= j; i++)
             {
-                double product = _scale[i] > 0 && _scale[j] > 0 ? _normal[(j * _count) + i] / _scale[i] / _scale[j] : 0;
+                double product = _scale[i] > 0 && _scale[j] > 0 ? _products[(j * _count) + i] / _scale[i] / _scale[j] : 0;
                 _normal[(j * _count) + i] = _normal[(i * _count) + j] = product;
             }
         }

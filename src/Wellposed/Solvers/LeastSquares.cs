@@ -9,6 +9,13 @@ internal interface IOwnCost
     double? Cost { get; }
 }
 
+/// <summary>A problem whose structure gives JᵀJ and Jᵀr faster than its Jacobian J does.</summary>
+internal interface IOwnNormalEquations
+{
+    /// <summary>At the last point evaluated, which had these residuals. Only the upper triangle of the column-major JᵀJ is written.</summary>
+    void FormNormalEquations(ReadOnlySpan<double> residuals, Span<double> normal, Span<double> gradient);
+}
+
 /// <summary>Views of a least-squares problem.</summary>
 public static class LeastSquares
 {

@@ -14,6 +14,7 @@ public sealed class SobolevPenalty
     private readonly double[] _floors;
     private readonly double[][][] _derivatives;
     private readonly int[] _firsts;
+    private readonly double[] _form;
     private readonly double[] _factor;
 
     /// <summary>Prepares the integrals.</summary>
@@ -24,6 +25,7 @@ public sealed class SobolevPenalty
     {
         double length = splines.To - splines.From;
         (_count, _floors, _factor) = (splines.Count, [slopeFloor, curvatureFloor], new double[splines.Count * splines.Count]);
+        _form = new double[_factor.Length];
         Places = [.. Enumerable.Range(0, PointsPerSpline * _count).Select(i => splines.From + (length * (i + 0.5) / (PointsPerSpline * _count)))];
         _firsts = [.. Places.Select(x => Math.Min(_count - 4, Array.FindIndex(splines.At(x), value => value != 0)))];
         _derivatives =
@@ -59,13 +61,13 @@ public sealed class SobolevPenalty
             squares = Math.Clamp(squares, least, 4 * least);
             for (int i = 0; i < _firsts.Length; i++)
             {
-                for (int j = 0; j < 4; j++)
+                (double[] values, double weight) = (_derivatives[k][i], strength * weights[i] / squares);
+                for (int j = 0, at = _firsts[i] * (_count + 1); j < 4; j++, at += _count)
                 {
-                    Vectors.AddScaled(
-                        _factor.AsSpan(((_firsts[i] + j) * _count) + _firsts[i], j + 1),
-                        strength * weights[i] * _derivatives[k][i][j] / squares,
-                        _derivatives[k][i].AsSpan(0, j + 1)
-                    );
+                    for (int row = 0; row <= j; row++)
+                    {
+                        _factor[at + row] += weight * values[j] * values[row];
+                    }
                 }
             }
         }
@@ -76,6 +78,7 @@ public sealed class SobolevPenalty
             _factor[(j * _count) + j] = ((1 + 1e-12) * _factor[(j * _count) + j]) + 1e-200;
         }
 
+        _factor.CopyTo(_form, 0);
         Cholesky.TryFactor(_factor, _count);
     }
 
@@ -84,4 +87,7 @@ public sealed class SobolevPenalty
 
     /// <summary>The residuals' derivative by one coefficient.</summary>
     public ReadOnlySpan<double> Derivative(int coefficient) => _factor.AsSpan(coefficient * _count, _count);
+
+    /// <summary>That derivative's products with those up to itself.</summary>
+    internal ReadOnlySpan<double> Products(int coefficient) => _form.AsSpan(coefficient * _count, coefficient + 1);
 }

@@ -59,21 +59,22 @@ internal sealed class StartSearch<TProblem>(TProblem problem, double[] steps, St
         IEnumerable<(Start, StartSource)> Candidates()
         {
             float[] sketch = problem.Sketch([]);
-            (Start Start, double Score)[]? based = sketch is [] ? null : Best([given, memory.Base], options.BaseTries, sketch, ref evaluations);
+            (Start Start, double Score)[]? based = null;
+            (Start Start, double Score)[] Based() => based ??= Best([given, memory.Base], options.BaseTries, sketch, ref evaluations);
+
+            // No likeness exceeds 1, so a close one spares the search through the base.
+            bool Competes(double score) => sketch is [] || score > 1 - Slack || Based() is not [var first, ..] || score > first.Score - Slack;
             foreach (
                 (List<Start> store, int count, StartSource source) in new[] { (memory.Acquired, 2, StartSource.Acquired), (memory.Past, 1, StartSource.Past) }
             )
             {
-                foreach (
-                    (Start start, _) in Best([store], count, sketch, ref evaluations)
-                        .Where(pair => based is not [var first, ..] || pair.Score > first.Score - Slack)
-                )
+                foreach ((Start start, _) in Best([store], count, sketch, ref evaluations).Where(pair => Competes(pair.Score)))
                 {
                     yield return (start, source);
                 }
             }
 
-            foreach ((Start start, _) in based ?? Best([given, memory.Base], options.BaseTries, sketch, ref evaluations))
+            foreach ((Start start, _) in Based())
             {
                 yield return (start, StartSource.Base);
             }

@@ -5,6 +5,19 @@ namespace Wellposed.Tests.Numerics;
 public class VectorsTests
 {
     [Fact]
+    public void SelectionAgreesWithSorting()
+    {
+        var random = new SeededRandom(3);
+        for (int trial = 0; trial < 300; trial++)
+        {
+            double[] values = [.. Enumerable.Range(0, 1 + random.Below(90)).Select(_ => (double)random.Below(1 + trial) - 5)];
+            (double[] sorted, int rank) = ([.. values.Order()], random.Below(values.Length));
+            Extremes.Select(values, rank);
+            Assert.Equal(sorted, values[..rank].Order().Append(values[rank]).Concat(values[(rank + 1)..].Order()));
+        }
+    }
+
+    [Fact]
     public void Kernels_match_plain_loops_at_every_length()
     {
         for (int length = 0; length < 80; length++)

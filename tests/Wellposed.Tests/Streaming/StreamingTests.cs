@@ -83,6 +83,38 @@ public sealed class StreamingTests
         Assert.InRange(GradientChecker.Check(problem, problem.Bounds.Project(point)), 0, 1e-4);
     }
 
+    [Theory]
+    [InlineData(650, 1.5, 15)]
+    [InlineData(101, 7, 0.1)]
+    [InlineData(203, 3, 140)]
+    public void TheRadarsNormalEquationsAreThoseOfItsJacobian(int count, double spacing, double pulse)
+    {
+        var geometry = new RadarGeometry(100, spacing, count, 9.47e-14, RadarGeometry.PulseWeights(spacing, [0, pulse], [1, 1]));
+        StreamModel<RadarProblem> model = RadarInversion.Model(geometry, new());
+        RadarProblem problem = model.CreateProblem();
+        double[] point = problem.Bounds.Project([.. model.BaseStarts[3964].Select((value, j) => value + (0.1 * (2 + Math.Sin(j))))]);
+        double[] power = new double[count];
+        problem.Operator.Apply(model.BaseStarts[3965], power);
+        power[count / 3] = double.NaN;
+        Assert.NotEqual(MeasurementState.Unusable, problem.Load(power));
+        problem.Adapt(point);
+        Assert.InRange(GradientChecker.Check(problem, point), 0, 1e-4);
+
+        (double[] residuals, double[] jacobian) = (new double[count + 40], new double[(count + 40) * 38]);
+        (double[] normal, double[] gradient) = (new double[38 * 38], new double[38]);
+        Assert.True(problem.TryEvaluate(point, residuals, jacobian));
+        problem.FormNormalEquations(residuals, normal, gradient);
+        double[][] columns = [.. jacobian.Chunk(count + 40)];
+        for (int j = 0; j < 38; j++)
+        {
+            Assert.Equal(Vectors.Dot(columns[j], residuals), gradient[j], 1e-10 * Vectors.Norm(columns[j]) * Vectors.Norm(residuals));
+            for (int i = 0; i <= j; i++)
+            {
+                Assert.Equal(Vectors.Dot(columns[i], columns[j]), normal[(38 * j) + i], 1e-10 * Vectors.Norm(columns[i]) * Vectors.Norm(columns[j]));
+            }
+        }
+    }
+
     [Fact]
     public void FaultyProfilesAreFlaggedAndNotLearnt()
     {

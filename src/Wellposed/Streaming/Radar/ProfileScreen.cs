@@ -11,7 +11,7 @@ internal sealed class ProfileScreen(int count)
     private const double ModelError = 0.003;
 
     private readonly double[] _smooth = new double[count];
-    private readonly double[] _sorted = new double[count];
+    private readonly double[] _ranked = new double[count];
 
     /// <summary>The samples, with 0 where one is left out.</summary>
     public double[] Values { get; } = new double[count];
@@ -118,9 +118,9 @@ internal sealed class ProfileScreen(int count)
                 : Values[last];
         }
 
-        _smooth.CopyTo(_sorted, 0);
-        Array.Sort(_sorted);
-        (double background, double range) = (_sorted[count / 10], _sorted[^1] - _sorted[count / 10]);
+        _smooth.CopyTo(_ranked, 0);
+        Extremes.Select(_ranked, count / 10);
+        (double background, double range) = (_ranked[count / 10], Extremes.Of(_ranked).Most - _ranked[count / 10]);
         for (int i = 0; i < count; i++)
         {
             Signal[i] = Math.Max(0, _smooth[i] - background) / range;
@@ -135,12 +135,12 @@ internal sealed class ProfileScreen(int count)
         int found = 0;
         for (int i = from; i + 4 < to; i++)
         {
-            _sorted[found] = FourthDifference(i);
-            found += Weights.AsSpan(i, 5).Contains(0) ? 0 : 1;
+            _ranked[found] = FourthDifference(i);
+            found += Weights[i] > 0 && Weights[i + 1] > 0 && Weights[i + 2] > 0 && Weights[i + 3] > 0 && Weights[i + 4] > 0 ? 1 : 0;
         }
 
-        Array.Sort(_sorted, 0, found);
-        return found < 20 ? 0 : Vectors.Norm(_sorted.AsSpan(0, 9 * found / 10)) / Math.Sqrt(70.0 * (9 * found / 10)) / 0.789;
+        Extremes.Select(_ranked.AsSpan(0, found), 9 * found / 10);
+        return found < 20 ? 0 : Vectors.Norm(_ranked.AsSpan(0, 9 * found / 10)) / Math.Sqrt(70.0 * (9 * found / 10)) / 0.789;
     }
 
     private double FourthDifference(int i) => Math.Abs(Values[i] + Values[i + 4] - (4 * (Values[i + 1] + Values[i + 3])) + (6 * Values[i + 2]));

@@ -14,14 +14,12 @@ internal static class ProfileSummary
     {
         (RadarGeometry geometry, CubicSplines splines, int rows) = (problem.Basis.Geometry, problem.Basis.Splines, problem.ResidualCount);
         double[] residuals = new double[rows];
-        double[] jacobian = System.Buffers.ArrayPool<double>.Shared.Rent(rows * Unknowns);
-        if (result.Estimate is [] || !problem.Adapt(result.Estimate) || !problem.TryEvaluate(result.Estimate, residuals, jacobian))
+        if (result.Estimate is [] || !problem.Adapt(result.Estimate) || !problem.TryEvaluate(result.Estimate, residuals, []))
         {
             return new RadarProfile(problem.Fault == ProfileStatus.Good ? ProfileStatus.PoorFit : problem.Fault, result);
         }
 
-        double[] factor = NormalFactor(jacobian, rows);
-        System.Buffers.ArrayPool<double>.Shared.Return(jacobian);
+        double[] factor = NormalFactor(problem, residuals);
         (double[] density, double[] logs) = (problem.Operator.Density[..geometry.Count], result.Estimate[..RadarBasis.Size]);
         int lowest = Math.Max(0, (int)((LowestPeakKm - geometry.FirstRange) / geometry.Spacing));
         double height = geometry.Range(Array.IndexOf(density, Vectors.MaxAbs(density.AsSpan(lowest)), lowest));
@@ -72,10 +70,10 @@ internal static class ProfileSummary
         }
     }
 
-    private static double[] NormalFactor(double[] jacobian, int rows)
+    private static double[] NormalFactor(RadarProblem problem, double[] residuals)
     {
         double[] normal = new double[Unknowns * Unknowns];
-        Gram.Of(jacobian, rows, Unknowns, normal);
+        problem.FormNormalEquations(residuals, normal, stackalloc double[Unknowns]);
         return Cholesky.TryFactor(normal, Unknowns) ? normal : Array.ConvertAll(normal, _ => double.NaN);
     }
 }

@@ -8,6 +8,8 @@ internal sealed class RadarBasis
     public const int Size = 20;
     public const int Unknowns = (2 * Size) - 2;
 
+    private readonly (int First, int End)[] _reaches;
+
     public RadarBasis(RadarGeometry geometry)
     {
         Geometry = geometry;
@@ -24,6 +26,7 @@ internal sealed class RadarBasis
                 .Select(j => (First: Math.Max(0, Array.FindIndex(rows, row => row[j] != 0)), Last: Array.FindLastIndex(rows, row => row[j] != 0), Index: j))
                 .Select(column => (column.First, Array.ConvertAll(rows[column.First..(column.Last + 1)], row => row[column.Index]))),
         ];
+        _reaches = Array.ConvertAll(Columns, column => (column.First, Math.Min(geometry.Count, column.First + column.Values.Length + geometry.Pulse.Count)));
     }
 
     public RadarGeometry Geometry { get; }
@@ -32,4 +35,9 @@ internal sealed class RadarBasis
 
     /// <summary>Each spline's first sample, and its values from there for as long as they are not 0.</summary>
     public (int First, double[] Values)[] Columns { get; }
+
+    public static int SplineOf(int unknown) => unknown < Size ? unknown : unknown - Size + 1;
+
+    /// <summary>The samples over which the pulse spreads a spline.</summary>
+    public (int First, int End) Reach(int spline) => _reaches[spline];
 }

@@ -15,6 +15,7 @@ internal sealed class RadarOperator
     private readonly double[] _phase;
     private readonly double[] _echo;
     private readonly double[] _byPhase;
+    private readonly double[] _byRatio;
     private readonly double[] _source;
 
     public RadarOperator(RadarBasis basis)
@@ -22,7 +23,8 @@ internal sealed class RadarOperator
         (_basis, _count, _turn, _pulse) = (basis, basis.Geometry.Count, basis.Geometry.Gamma * basis.Geometry.Spacing, [.. basis.Geometry.Pulse]);
         int padded = (_count + Vector<double>.Count - 1) / Vector<double>.Count * Vector<double>.Count;
         _inverseSquares = [.. Enumerable.Range(0, padded).Select(i => 1e-6 / Math.Pow(basis.Geometry.Range(i), 2))];
-        (Density, Ratio, _phase, _echo, _byPhase, _source) = (
+        (Density, Ratio, _phase, _echo, _byPhase, _byRatio, _source) = (
+            new double[padded],
             new double[padded],
             new double[padded],
             new double[padded],
@@ -64,9 +66,11 @@ internal sealed class RadarOperator
         for (int i = 0; i < Density.Length; i += Vector<double>.Count)
         {
             (Vector<double> sin, Vector<double> cos) = Vector.SinCos(new Vector<double>(_phase, i));
-            Vector<double> envelope =
-                new Vector<double>(Density, i) * new Vector<double>(_inverseSquares, i) / (Vector<double>.One + new Vector<double>(Ratio, i));
-            (0.5 * envelope * (Vector<double>.One + cos)).CopyTo(_echo, i);
+            Vector<double> share = Vector<double>.One / (Vector<double>.One + new Vector<double>(Ratio, i));
+            Vector<double> envelope = new Vector<double>(Density, i) * new Vector<double>(_inverseSquares, i) * share;
+            Vector<double> echo = 0.5 * envelope * (Vector<double>.One + cos);
+            echo.CopyTo(_echo, i);
+            (-echo * share).CopyTo(_byRatio, i);
             (-_turn * envelope * sin).CopyTo(_byPhase, i);
         }
 
@@ -74,47 +78,53 @@ internal sealed class RadarOperator
         Smear(0, _count, power);
     }
 
-    /// <summary>The power's derivative by one unknown, at the last point.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Derivative(int unknown, Span<double> power)
+    /// <summary>The power's derivative by the electron content below a range, at the last point.</summary>
+    public void Tail(Span<double> power)
     {
-        (int first, double[] values) = Column(unknown);
-        Span<double> source = _source.AsSpan(_pulse.Length, _count);
-        source.Clear();
-        int end = first + values.Length;
-        if (unknown >= RadarBasis.Size)
-        {
-            for (int i = first; i < end; i++)
-            {
-                source[i] = -_echo[i] * values[i - first] / (1 + Ratio[i]);
-            }
-
-            Smear(first, Math.Min(_count, end + _pulse.Length), power);
-            return;
-        }
-
-        // More electrons also turn the phase of every range beyond them.
-        double content = first == 0 ? -Density[0] * values[0] / 2 : 0;
-        for (int i = first; i < end; i++)
-        {
-            double added = Density[i] * values[i - first];
-            source[i] = (_echo[i] * values[i - first]) + (_byPhase[i] * (content + (added / 2)));
-            content += added;
-        }
-
-        Vectors.AddScaled(source[end..], content, _byPhase.AsSpan(end, _count - end));
-        Smear(first, _count, power);
+        _byPhase.CopyTo(_source, _pulse.Length);
+        Smear(0, _count, power);
     }
 
-    private (int First, double[] Values) Column(int unknown) => _basis.Columns[unknown < RadarBasis.Size ? unknown : unknown - RadarBasis.Size + 1];
+    /// <summary>Writes the power's derivative by one unknown within its spline's reach, and returns the multiple of the tail that it is beyond.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double Derivative(int unknown, Span<double> power)
+    {
+        ((int first, double[] values), (int from, int to)) = (Column(unknown), _basis.Reach(RadarBasis.SplineOf(unknown)));
+        _source.AsSpan(from, to - from + _pulse.Length).Clear();
+        Span<double> source = _source.AsSpan(_pulse.Length + first, values.Length);
+        Vectors.Multiply((unknown < RadarBasis.Size ? _echo : _byRatio).AsSpan(first, values.Length), values, source);
+        double content = 0;
+        if (unknown < RadarBasis.Size)
+        {
+            // More electrons also turn the phase of every range beyond them.
+            ReadOnlySpan<double> density = Density.AsSpan(first, values.Length);
+            ReadOnlySpan<double> byPhase = _byPhase.AsSpan(first, values.Length);
+            content = first == 0 ? -Density[0] * values[0] / 2 : 0;
+            for (int i = 0; i < values.Length; i++)
+            {
+                double added = density[i] * values[i];
+                source[i] += byPhase[i] * (content + (0.5 * added));
+                content += added;
+            }
+
+            int end = first + values.Length;
+            Vectors.AddScaled(_source.AsSpan(_pulse.Length + end, to - end), content, _byPhase.AsSpan(end..to));
+        }
+
+        Smear(from, to, power);
+        return content;
+    }
+
+    private (int First, double[] Values) Column(int unknown) => _basis.Columns[RadarBasis.SplineOf(unknown)];
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Smear(int from, int to, Span<double> power)
     {
-        power[.._count].Clear();
         (int lanes, double[] pulse, int i) = (Vector<double>.Count, _pulse, from);
-        for (; i + (4 * lanes) <= to; i += 4 * lanes)
+        for (; i < to && to - from >= 4 * lanes; i += 4 * lanes)
         {
+            // The last block overlaps the one before it.
+            i = Math.Min(i, to - (4 * lanes));
             Vector<double> a = default,
                 b = default,
                 c = default,
@@ -139,7 +149,8 @@ internal sealed class RadarOperator
             d.CopyTo(power[(i + (3 * lanes))..]);
         }
 
-        for (int k = 0; k < pulse.Length; k++)
+        power[i..to].Clear();
+        for (int k = 0; k < pulse.Length && i < to; k++)
         {
             Vectors.AddScaled(power[i..to], pulse[k], _source.AsSpan(i + pulse.Length - k, to - i));
         }

@@ -7,7 +7,7 @@ namespace Wellposed.Streaming.Radar;
 /// One profile as a least-squares problem in the spline coefficients. The gain B and the background q are solved for at every
 /// point. The residuals are the data's, over their noise, and then the two penalties'.
 /// </summary>
-internal sealed class RadarProblem : IStreamProblem
+internal sealed class RadarProblem : IStreamProblem, IOwnNormalEquations
 {
     private const int Size = RadarBasis.Size;
 
@@ -22,6 +22,8 @@ internal sealed class RadarProblem : IStreamProblem
     private readonly double[] _shape;
     private readonly double[] _level;
     private readonly double[] _scratch;
+    private readonly RadarSlopes _slopes;
+    private double _gain;
 
     public RadarProblem(RadarBasis basis, RadarOptions options)
     {
@@ -35,7 +37,7 @@ internal sealed class RadarProblem : IStreamProblem
             new double[ResidualCount]
         );
 
-        _densityWeights = new double[_penaltyWeights.Length];
+        (_densityWeights, _slopes) = (new double[_penaltyWeights.Length], new RadarSlopes(basis, Operator, Screen.Weights));
         _straightness = [.. _penalties[0].Places.Select(range => Math.Min(100, Math.Pow(range / 300, 6)))];
         _atPlaces = [.. _penalties[0].Places.Select(range => basis.Splines.At(range))];
 
@@ -102,7 +104,7 @@ internal sealed class RadarProblem : IStreamProblem
         Operator.Apply(point, _shape);
         WeighAndCentre(_shape);
         double squares = Vectors.Dot(_shape, _shape);
-        double gain = Vectors.Dot(_shape, _data) / squares;
+        double gain = _gain = Vectors.Dot(_shape, _data) / squares;
         if (!(gain > 0))
         {
             return false;
@@ -112,20 +114,56 @@ internal sealed class RadarProblem : IStreamProblem
         Vectors.AddScaled(residuals[.._count], -gain, _shape);
         _penalties[0].Residuals(point[..Size], residuals[_count..]);
         _penalties[1].Residuals([0, .. point[Size..], 0], residuals[(_count + Size)..]);
-        for (int j = 0; j < RadarBasis.Unknowns && !jacobian.IsEmpty; j++)
+        if (jacobian.IsEmpty)
+        {
+            return true;
+        }
+
+        _slopes.Update();
+        for (int j = 0; j < RadarBasis.Unknowns; j++)
         {
             Span<double> column = jacobian.Slice(j * ResidualCount, ResidualCount);
             Span<double> own = column[.._count];
-            Operator.Derivative(j, own);
-            WeighAndCentre(own);
+            _slopes[j].CopyTo(own);
+            Vectors.AddScaled(own, -Vectors.Dot(own, _level), _level);
             double gainSlope = (Vectors.Dot(own, residuals[.._count]) - (gain * Vectors.Dot(own, _shape))) / squares;
             Vectors.Scale(own, -gain);
             Vectors.AddScaled(own, -gainSlope, _shape);
             column[_count..].Clear();
-            _penalties[j / Size].Derivative(j < Size ? j : j - Size + 1).CopyTo(column[(_count + (j / Size * Size))..]);
+            _penalties[j / Size].Derivative(RadarBasis.SplineOf(j)).CopyTo(column[(_count + (j / Size * Size))..]);
         }
 
         return true;
+    }
+
+    /// <summary>
+    /// With the gain B, the unit level l, the shape s and the residuals r, the data's part is
+    /// Jᵢ·Jⱼ = B² (uᵢ·uⱼ - uᵢ·l uⱼ·l - uᵢ·s uⱼ·s / s²) + uᵢ·r uⱼ·r / s², and Jⱼ·r = -B uⱼ·r.
+    /// </summary>
+    public void FormNormalEquations(ReadOnlySpan<double> residuals, Span<double> normal, Span<double> gradient)
+    {
+        const int Unknowns = RadarBasis.Unknowns;
+        Span<double> byLevel = stackalloc double[Unknowns];
+        Span<double> byShape = stackalloc double[Unknowns];
+        _slopes.Update();
+        _slopes.Products(normal);
+        _slopes.Dots(_level, byLevel);
+        _slopes.Dots(_shape, byShape);
+        _slopes.Dots(residuals, gradient);
+        double squares = Vectors.Dot(_shape, _shape);
+        for (int j = Unknowns - 1; j >= 0; j--)
+        {
+            Span<double> column = normal.Slice(j * Unknowns, j + 1);
+            Vectors.AddScaled(column, -byLevel[j], byLevel[..(j + 1)]);
+            Vectors.AddScaled(column, -byShape[j] / squares, byShape[..(j + 1)]);
+            Vectors.Scale(column, _gain * _gain);
+            Vectors.AddScaled(column, gradient[j] / squares, gradient[..(j + 1)]);
+
+            // The penalty on Te/Ti lacks its first spline.
+            (SobolevPenalty penalty, int spline, int first) = (_penalties[j / Size], RadarBasis.SplineOf(j), j / Size * Size);
+            Vectors.AddScaled(column[first..], 1, penalty.Products(spline)[(j / Size)..]);
+            gradient[j] = Vectors.Dot(penalty.Derivative(spline), residuals.Slice(_count + first, Size)) - (_gain * gradient[j]);
+        }
     }
 
     /// <summary>
