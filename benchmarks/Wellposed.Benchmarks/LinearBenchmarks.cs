@@ -12,20 +12,24 @@ internal static class LinearBenchmarks
 {
     public static void ParameterChoice()
     {
-        Bench.Header("Problem", "Noise", "Given: median", "worst", "Not given: median", "worst");
+        Bench.Header("Problem", "Noise", "Given: median", "worst", "Not given: median", "worst", "Above 10 in 200 more seeds");
         foreach (StandardProblem problem in StandardProblem.All)
         {
             foreach (double share in (double[])[0.001, 0.01])
             {
-                (double Given, double Unknown)[] ratios = [.. Enumerable.Range(1, 20).AsParallel().Select(seed => problem.Ratios(128, share, seed))];
+                (double Given, double Unknown)[] ratios = Ratios(1, 20);
                 Bench.Row(
                     problem.Name,
                     Wording.Percent(share),
                     Bench.Median(ratios.Select(ratio => ratio.Given)),
                     ratios.Max(ratio => ratio.Given),
                     Bench.Median(ratios.Select(ratio => ratio.Unknown)),
-                    ratios.Max(ratio => ratio.Unknown)
+                    ratios.Max(ratio => ratio.Unknown),
+                    Ratios(21, 200).Count(ratio => Math.Max(ratio.Given, ratio.Unknown) > 10)
                 );
+
+                (double Given, double Unknown)[] Ratios(int first, int count) =>
+                    [.. Enumerable.Range(first, count).AsParallel().Select(seed => problem.Ratios(128, share, seed))];
             }
         }
     }

@@ -105,7 +105,7 @@ public sealed class LinearInversion
                 LinearMethod.LCurve => "α lies at the L-curve's corner.",
                 LinearMethod.QuasiOptimality => "α is where the solution changes least.",
                 _ when Choice.Noise is null => "No noise shows in the data, so nothing was smoothed.",
-                _ => $"α follows the discrepancy principle, at the {source} noise.",
+                _ => $"α rests on the discrepancy principle, at the {source} noise.",
             };
         if (_options.Method == LinearMethod.TruncatedSvd)
         {

@@ -104,7 +104,8 @@ internal sealed class ParameterChoice
             (least, most) = _spectrum.SquaredResidual(middle) < Target.Floor + Target.Allowance ? (middle, most) : (least, middle);
         }
 
-        return most;
+        // The two choices err in different cases, and their geometric mean is better than either.
+        return _spectrum.Probe is null ? Math.Sqrt(most) * Math.Sqrt(ExpectedError.BestAlpha(_spectrum, noise, most)) : most;
 
         double Risk(double alpha) => _spectrum.SquaredResidual(alpha) + (2.8 * noise * noise * _spectrum.Resolved(alpha));
     }

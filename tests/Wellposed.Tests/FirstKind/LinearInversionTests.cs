@@ -24,6 +24,15 @@ public sealed class LinearInversionTests
         Assert.All(ratios, ratio => Assert.True(Math.Max(ratio.Given, ratio.Unknown) < 10));
     }
 
+    [Fact]
+    public void TheExpectedErrorFindsWienersAlpha()
+    {
+        // With σ = 1 for all, β² = signal + noise² is best shrunk by α = noise² / signal.
+        double[] ones = [.. Enumerable.Repeat(1.0, 8)];
+        var spectrum = new Spectrum(ones, Array.ConvertAll(ones, _ => 300.0), 0, 8);
+        Assert.InRange(ExpectedError.BestAlpha(spectrum, noise: 3, around: 2e-3), 0.8e-4, 1.25e-4);
+    }
+
     [Theory]
     [MemberData(nameof(Methods))]
     public void EveryMethodRecoversTheTruthInAnyUnits(LinearMethod method)
