@@ -39,7 +39,8 @@ internal static class Hdf5NetCdf
     }
 
     private static double[] ValuesOf(IH5Dataset dataset, long fileBytes) =>
-        dataset.Space.Dimensions.Aggregate(1.0, (product, length) => product * length) <= Math.Min(Grid.MostNodes, Grid.GreatestCompression * fileBytes / dataset.Type.Size)
+        dataset.Space.Dimensions.Aggregate(1.0, (product, length) => product * length)
+        <= Math.Min(Grid.MostNodes, Grid.GreatestCompression * fileBytes / dataset.Type.Size)
             ? ByteReader.Widen(dataset.Read<byte[]>(), TypeOf(dataset.Type)!.Value)
             : throw new InvalidDataException($"'{dataset.Name}' claims more values than the file can hold");
 

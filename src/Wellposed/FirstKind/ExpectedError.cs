@@ -33,7 +33,8 @@ internal static class ExpectedError
     private static double[] SignalShares(Spectrum spectrum, double noise)
     {
         int count = spectrum.Values.Length;
-        (double[] squares, double[] shares, double[] own) = (Array.ConvertAll(spectrum.Coefficients, beta => beta / noise * (beta / noise)), new double[count], new double[count]);
+        double[] squares = Array.ConvertAll(spectrum.Coefficients, beta => Math.Pow(beta / noise, 2));
+        (double[] shares, double[] own) = (new double[count], new double[count]);
         (double lowest, double total) = (double.PositiveInfinity, 0);
         foreach (double power in (ReadOnlySpan<double>)[3, 3.5, 4, 5])
         {

@@ -5,7 +5,7 @@ namespace Wellposed.FirstKind;
 /// <summary>A method, with its rule for the parameter.</summary>
 public enum LinearMethod
 {
-    /// <summary>Tikhonov's, by the discrepancy principle on the components that rise above the noise, tempered by the expected error. The noise is estimated if not given.</summary>
+    /// <summary>Tikhonov's, by the discrepancy principle tempered by the expected error. The noise is estimated if not given.</summary>
     Auto,
 
     /// <summary>Tikhonov's, by generalised cross-validation.</summary>

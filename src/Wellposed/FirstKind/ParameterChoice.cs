@@ -15,7 +15,7 @@ internal sealed class ParameterChoice
         _spectrum = spectrum;
         double? seen = NoiseFloor.Estimate(spectrum);
         Noise = noise > 0 ? noise : seen;
-        if (noise > 0 && seen > (1.1 + (4 / Math.Sqrt(spectrum.DataCount))) * noise && spectrum.DataCount - spectrum.Resolved(Discrepancy(seen.Value)) > 10)
+        if (noise > 0 && seen > (1.1 + (4 / Math.Sqrt(spectrum.DataCount))) * noise && spectrum.DataCount - spectrum.Resolved(AutomaticAlpha(seen.Value)) > 10)
         {
             Doubts.Add(
                 $"The data scatter by {Wording.Show(seen.Value, 3)}, more than the stated noise of {Wording.Show(noise.Value, 3)}; the larger figure was used. The noise is understated, or the model is incomplete."
@@ -34,7 +34,7 @@ internal sealed class ParameterChoice
                 Criterion(method, trial)
             )),
         ];
-        double principled = Noise is { } level ? Discrepancy(Math.Max(level, NoiseFloor.Rounding(spectrum))) : 0;
+        double principled = Noise is { } level ? AutomaticAlpha(Math.Max(level, NoiseFloor.Rounding(spectrum))) : 0;
         ParameterTrial[] rated = [.. Trials.Where(trial => double.IsFinite(trial.Criterion))];
 
         // A criterion often falls again towards an end of the range, where it means nothing.
@@ -77,8 +77,8 @@ internal sealed class ParameterChoice
 
     public List<string> Doubts { get; } = [];
 
-    // The plain principle, residual² = m noise², fails whenever the noise happens to exceed its mean. Here the rest of the data count as they are.
-    private double Discrepancy(double noise)
+    // The plain discrepancy principle, residual² = m noise², fails whenever the noise happens to exceed its mean. Here the rest of the data count as they are.
+    private double AutomaticAlpha(double noise)
     {
         (double least, double most) = _spectrum.Range;
         if (_spectrum.Probe is null)

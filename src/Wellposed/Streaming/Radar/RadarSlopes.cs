@@ -4,7 +4,7 @@ namespace Wellposed.Streaming.Radar;
 
 /// <summary>
 /// The weighted power's derivatives uⱼ by the unknowns. Each is 0 before its spline, and beyond it a multiple of one shared
-/// tail, so their products take a tenth of the work of dense columns.
+/// tail, so their products need little more than the overlaps.
 /// </summary>
 internal sealed class RadarSlopes(RadarBasis basis, RadarOperator model, double[] weights)
 {
@@ -66,7 +66,8 @@ internal sealed class RadarSlopes(RadarBasis basis, RadarOperator model, double[
                 products[(j * Unknowns) + i] =
                     basis.Reach(RadarBasis.SplineOf(lower)).End <= first
                         ? _shares[lower] * _withTail[upper]
-                        : Vectors.Dot(_columns[i].AsSpan(first..end), _columns[j].AsSpan(first..end)) + (_shares[i] * _shares[j] * _beyond[RadarBasis.SplineOf(upper)]);
+                        : Vectors.Dot(_columns[i].AsSpan(first..end), _columns[j].AsSpan(first..end))
+                            + (_shares[i] * _shares[j] * _beyond[RadarBasis.SplineOf(upper)]);
             }
         }
     }
