@@ -44,12 +44,18 @@ internal sealed class MapImage
     {
         (int width, int height, double scale) = (Math.Min(_map.Columns, 2 * MostPixels), Math.Min(_map.Rows, MostPixels), 254 / (Most - Least));
         byte[] lines = new byte[(width + 1) * height];
+        int[] columns = new int[width];
+        for (int pixel = 0; pixel < width; pixel++)
+        {
+            columns[pixel] = (int)((pixel + 0.5) * _map.Columns / width);
+        }
+
         for (int line = 0; line < height; line++)
         {
             ReadOnlySpan<double> row = _map.Values.AsSpan((int)((height - 0.5 - line) * _map.Rows / height) * _map.Columns, _map.Columns);
             for (int pixel = 0; pixel < width; pixel++)
             {
-                double value = row[(int)((pixel + 0.5) * _map.Columns / width)];
+                double value = row[columns[pixel]];
                 lines[(line * (width + 1)) + 1 + pixel] = double.IsFinite(value) ? (byte)(1.5 + Math.Clamp((value - Least) * scale, 0, 254)) : (byte)0;
             }
         }

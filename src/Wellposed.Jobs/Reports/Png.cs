@@ -6,6 +6,8 @@ namespace Wellposed.Jobs.Reports;
 /// <summary>Encodes a picture of at most 256 colours, of which the first is transparent.</summary>
 internal static class Png
 {
+    private static readonly uint[] Remainders = CrcRemainders();
+
     /// <param name="width">In pixels.</param>
     /// <param name="lines">From the top: a byte 0 (no filter), then a colour's number for each pixel.</param>
     /// <param name="palette">Red, green and blue for each colour.</param>
@@ -33,16 +35,27 @@ internal static class Png
         uint crc = uint.MaxValue;
         foreach (byte next in body)
         {
-            crc ^= next;
-            for (int bit = 0; bit < 8; bit++)
-            {
-                crc = (crc >> 1) ^ (0xEDB88320 * (crc & 1));
-            }
+            crc = (crc >> 8) ^ Remainders[(byte)(crc ^ next)];
         }
 
         file.Write(BigEndian((uint)content.Length));
         file.Write(body);
         file.Write(BigEndian(~crc));
+    }
+
+    private static uint[] CrcRemainders()
+    {
+        uint[] table = new uint[256];
+        for (uint value = 0; value < 256; value++)
+        {
+            table[value] = value;
+            for (int bit = 0; bit < 8; bit++)
+            {
+                table[value] = (table[value] >> 1) ^ (0xEDB88320 * (table[value] & 1));
+            }
+        }
+
+        return table;
     }
 
     private static byte[] BigEndian(uint value)

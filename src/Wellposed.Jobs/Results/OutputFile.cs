@@ -8,7 +8,9 @@ namespace Wellposed.Jobs.Results;
 /// <param name="Write">Writes its content.</param>
 internal sealed record OutputFile(string Name, Action<Stream> Write)
 {
-    public static OutputFile Text(string name, string text) => new(name, stream => stream.Write(Encoding.UTF8.GetBytes(text)));
+    public static OutputFile Text(string name, string text) => Text(name, () => text);
+
+    public static OutputFile Text(string name, Func<string> compose) => new(name, stream => stream.Write(Encoding.UTF8.GetBytes(compose())));
 
     public static OutputFile Csv(string name, IEnumerable<string> header, Action<CsvWriter> writeRows) => new(name, stream =>
         {

@@ -28,20 +28,26 @@ internal static class ResultFolder
         return folder;
     }
 
-    /// <summary>Every file of a result, with <c>result.json</c> last, so that it is the last to appear.</summary>
+    /// <summary>Every file of a result, with <c>result.json</c> last, so that it is the last to appear. Each is made as it is written, on any thread.</summary>
     public static IReadOnlyList<OutputFile> Files(Job job, Outcome outcome)
     {
-        Dictionary<Figure, string> drawings = outcome.Report.Figures.Distinct().ToDictionary(figure => figure, FigureSvg.Render);
+        Figure[] figures = [.. outcome.Report.Figures.Distinct()];
+        var drawings = figures.ToDictionary(figure => figure, figure => new Lazy<string>(() => FigureSvg.Render(figure)));
         var stems = new HashSet<string>(StringComparer.OrdinalIgnoreCase);
         List<OutputFile> files =
         [
             .. outcome.Files,
-            .. drawings.Select(drawing => OutputFile.Text($"{UniqueStem(drawing.Key.Name, stems)}.svg", drawing.Value)),
-            OutputFile.Text(ReportName, ReportPage.Render(Frame(job, outcome), outcome.Report, drawings)),
+            .. figures.Select(figure => OutputFile.Text($"{UniqueStem(figure.Name, stems)}.svg", () => drawings[figure].Value)),
+            OutputFile.Text(ReportName, () => ReportPage.Render(Frame(job, outcome), outcome.Report, figures.ToDictionary(figure => figure, figure => drawings[figure].Value))),
         ];
-        JsonObject result = Describe(job, outcome);
-        result["files"] = Json.Texts([.. outcome.Written, .. files.Select(file => file.Name)]);
-        return [.. files, new OutputFile(ResultName, stream => Json.Write(stream, result))];
+        return [.. files, new OutputFile(ResultName, WriteResult)];
+
+        void WriteResult(Stream stream)
+        {
+            JsonObject result = Describe(job, outcome);
+            result["files"] = Json.Texts([.. outcome.Written, .. files.Select(file => file.Name)]);
+            Json.Write(stream, result);
+        }
     }
 
     /// <summary>The content of <c>result.json</c>.</summary>
