@@ -94,8 +94,14 @@ internal sealed class Bench : IDisposable
             : throw new InvalidOperationException($"{program} {string.Join(' ', arguments)} exited with {process.ExitCode}: {output}{errors.Result}");
     }
 
-    public ProgramRun Fastest(int repeats, string program, params string[] arguments) =>
-        Enumerable.Range(0, repeats).Select(_ => Run(program, arguments)).MinBy(run => run.Seconds)!;
+    public ProgramRun Fastest(int repeats, string program, params string[] arguments) => Race(repeats, [program, .. arguments])[0];
+
+    /// <summary>The fastest run of each command. They take turns, so a slow spell of the machine hits all alike.</summary>
+    public ProgramRun[] Race(int repeats, params string[][] commands)
+    {
+        ProgramRun[][] rounds = [.. Enumerable.Range(0, repeats).Select(_ => Array.ConvertAll(commands, command => Run(command[0], command[1..])))];
+        return [.. commands.Select((_, i) => rounds.Select(round => round[i]).MinBy(run => run.Seconds)!)];
+    }
 
     public JsonNode Result(string folder) => JsonNode.Parse(File.ReadAllText(Path.Combine(Scratch, folder, "result.json")))!;
 

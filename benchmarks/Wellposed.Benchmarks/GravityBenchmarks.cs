@@ -80,10 +80,9 @@ internal static class GravityBenchmarks
         Bench.Header("Command", "Time", "Memory, MB", "Error");
 
         // GMT's default padding is its fastest here, and more accurate than wider ones.
-        ProgramRun gmt = bench.Fastest(7, "gmt", "gravfft", "relief.nc", "-D200", "-E4", "-W5000", "-Ggmt.nc");
+        ProgramRun[] runs = bench.Race(25, ["gmt", "gravfft", "relief.nc", "-D200", "-E4", "-W5000", "-Ggmt.nc"], [bench.Tool, "simulate", "forward.toml"]);
+        (ProgramRun gmt, ProgramRun forward) = (runs[0], runs[1]);
         Bench.Row("`gmt gravfft -E4`", Bench.Time(gmt.Seconds), gmt.Megabytes, Miss("gmt.nc"));
-
-        ProgramRun forward = bench.Fastest(7, bench.Tool, "simulate", "forward.toml");
         Bench.Row("`simulate`", Bench.Time(forward.Seconds), forward.Megabytes, Miss("forward-simulated/field.nc"));
         ProgramRun text = bench.Fastest(5, bench.Tool, "simulate", "forward.toml", "--set", "output.grid=xyz", "--out", "text");
         Bench.Row("`simulate`, writing XYZ text", Bench.Time(text.Seconds), text.Megabytes, Miss("text/field.dat"));

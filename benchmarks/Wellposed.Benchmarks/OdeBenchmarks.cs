@@ -71,13 +71,17 @@ internal static class OdeBenchmarks
     public static void WholeCommand(Bench bench)
     {
         double[] truth = Prepare(bench).Truth!.Values;
-        ProgramRun ours = bench.Fastest(15, bench.Tool, "run", "tb.toml");
+        string[] methods = ["trf", "dogbox"];
+        ProgramRun[] runs = bench.Race(
+            25,
+            [[bench.Tool, "run", "tb.toml"], .. methods.Select(string[] (method) => [Bench.Python, Bench.Peer("tb_scipy.py"), "made/data.csv", Centre, method])]
+        );
+        ProgramRun ours = runs[0];
         double error = Miss([.. bench.Result("tb-results")["parameters"]!.AsObject().Select(parameter => (double)parameter.Value!["estimate"]!)], truth);
         Bench.Header("Command", "Time", "Error", "Peak MB", "Ratio");
         Bench.Row("wellposed run tb.toml (multi-start, errors, report)", Bench.Time(ours.Seconds), error, ours.Megabytes, "");
-        foreach (string method in (string[])["trf", "dogbox"])
+        foreach ((string method, ProgramRun peer) in methods.Zip(runs[1..]))
         {
-            ProgramRun peer = bench.Fastest(7, Bench.Python, Bench.Peer("tb_scipy.py"), "made/data.csv", Centre, method);
             Bench.Row(
                 $"SciPy script, {method} (one start)",
                 Bench.Time(peer.Seconds),

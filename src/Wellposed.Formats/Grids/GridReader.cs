@@ -34,7 +34,8 @@ internal static class GridReader
             : IsUsualMarker(most) ? most
             : null;
         return least > most ? throw new InputException(new Place(file.Name), "every value is blank.")
-            : Array.Exists(values, double.IsInfinity) ? throw new InputException(new Place(file.Name), "some values are infinite.")
+            : !Numerics.Vectors.AllFinite(values) && Array.Exists(values, double.IsInfinity)
+                ? throw new InputException(new Place(file.Name), "some values are infinite.")
             : read with
             {
                 Grid = read.Grid?.Upright(),
