@@ -1,4 +1,5 @@
 using Wellposed.Formats.Grids;
+using Wellposed.Formats.Tables;
 using Wellposed.Formats.Text;
 using Wellposed.Solvers;
 
@@ -13,17 +14,24 @@ internal static class MatrixMarket
     /// <summary>Null if the file is not in this format.</summary>
     public static ILinearOperator? TryRead(InputFile file)
     {
-        ReadOnlySpan<byte> bytes = file.Bytes.Span;
-        if (bytes.StartsWith("PK"u8) || bytes.StartsWith((ReadOnlySpan<byte>)[0xD0, 0xCF]))
+        // A table is left to its own reader, which knows the user's encoding.
+        bool named = file.Name.EndsWith(".mtx", StringComparison.OrdinalIgnoreCase);
+        if (Workbook.Holds(file.Bytes.Span) || !(named || MayHaveBanner(file.Bytes.Span)))
         {
             return null;
         }
 
         var words = new WordReader(TextDecoder.Decode(file.Bytes, file.Name).Utf8, file.Name);
         return words.PeekWord().StartsWith(Banner, StringComparison.OrdinalIgnoreCase) ? Read(words)
-            : file.Name.EndsWith(".mtx", StringComparison.OrdinalIgnoreCase) ? throw words.Error($"a Matrix Market file must begin with {Banner}.")
+            : named ? throw words.Error($"a Matrix Market file must begin with {Banner}.")
             : null;
     }
+
+    // In any Unicode encoding, the first two printable bytes are then %%.
+    private static bool MayHaveBanner(ReadOnlySpan<byte> bytes) =>
+        bytes.IndexOfAnyInRange((byte)'!', (byte)'~') is >= 0 and var first
+        && bytes[first] == '%'
+        && bytes[(first + 1)..].TrimStart((byte)0) is [(byte)'%', ..];
 
     private static ILinearOperator Read(WordReader words)
     {

@@ -109,7 +109,7 @@ internal static class ProgramRun
             (before, result) = (result.Infeasibility, At(alpha /= 3));
         }
 
-        return result.Infeasibility <= 3 * delta
+        return result.Infeasibility <= 3 * delta || context.Cancellation.IsCancellationRequested
             ? result
             : result with
             {

@@ -57,7 +57,7 @@ internal sealed class RadarRun(ProblemFile problem, JobContext context)
             using var tables = new ProfileTables(
                 context.Folder,
                 geometry,
-                string.Join(' ', [geometry.Describe(), .. ((string[])["data", "method", "truth"]).Select(key => problem.Resolved[key]?.ToJsonString())])
+                string.Join(' ', [geometry.Describe(), .. ((string[])["constants", "data", "method", "truth"]).Select(key => problem.Resolved[key]?.ToJsonString())])
             );
             if (day is not null)
             {

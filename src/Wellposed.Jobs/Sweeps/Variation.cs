@@ -73,8 +73,11 @@ internal sealed partial record Variation(string[] Keys, string[] Values)
             count == 1 ? [from]
             : log ? Array.ConvertAll(Spacing.Even(0, 1, (int)count), share => from * Math.Pow(to / from, share))
             : Spacing.Even(from, to, (int)count);
+
+        // Nine digits hide rounding errors; a range that is narrow beside its ends needs more.
+        int digits = 9 + (int)Math.Clamp(Math.Log10(Math.Abs(from / (to - from))), 0, 6);
         return values.Select(value =>
-            Number(value.ToString("G9", CultureInfo.InvariantCulture)).ToString("R", CultureInfo.InvariantCulture).ToLowerInvariant()
+            Number(value.ToString($"G{digits}", CultureInfo.InvariantCulture)).ToString("R", CultureInfo.InvariantCulture).ToLowerInvariant()
         );
     }
 

@@ -41,7 +41,7 @@ internal sealed class OdePredictions(OdeSystem system, IntegratorOptions options
                 }
 
                 Observable observable = system.Problem.Observables[stop.Observable];
-                if (observable.Columns.Count > 0)
+                if (experiment.Model.ColumnNames.Length > 0)
                 {
                     simulation.UseColumns(observable, stop.Index);
                 }

@@ -185,12 +185,19 @@ internal sealed class Simulation
         return true;
     }
 
-    // The states and their sensitivities are at rest when a tenfold longer time no longer changes them.
+    // The states and their sensitivities are at rest when a tenfold longer time no longer changes them, and no dose or switch lies ahead.
     private bool TrySettle()
     {
         (double from, double threshold) = (_stepper.Time, Math.Max(1e-7, _options.Tolerance));
         Stiff.TakeOver(_stepper);
         (_stepper, _end.Solve, Stiff.LongestStep) = (Stiff, from + LongestSettling, double.PositiveInfinity);
+
+        // A dose at the last measurement is still to come; those at the start have been given.
+        if (from > _system.Problem.Start)
+        {
+            ApplyDoses();
+        }
+
         PlanStretch();
         _stepper.Restart(from + 1);
         for (double first = Math.Max(1000, from - _system.Problem.Start), span = first; span <= LongestSettling; span *= 10)
@@ -204,7 +211,7 @@ internal sealed class Simulation
             Vectors.Subtract(_state, _stepper.State, _jump);
 
             // A state that dies away as a power of the time is at last judged against its peak.
-            if (span > first && _norm.Measure(_jump, span > 1e5 * first ? _norm.Peaks : _state, _stepper.State) <= threshold)
+            if (span > first && _end.Stretch == _end.Solve && _norm.Measure(_jump, span > 1e5 * first ? _norm.Peaks : _state, _stepper.State) <= threshold)
             {
                 return true;
             }

@@ -30,7 +30,7 @@ internal static class LinearDual
         {
             Predicted = predicted,
             Value = Vectors.Distance(predicted, problem.Data) / Math.Sqrt(predicted.Length),
-            Noise = options.Noise ?? (result.Noise / typical),
+            Noise = options.Noise is { } stated && !(result.Noise > typical * stated) ? stated : result.Noise / typical,
             Multipliers = [.. result.Multipliers.Zip(scales, (value, scale) => value / scale)],
             Trials = [.. result.Trials.Select(trial => trial with { Alpha = trial.Alpha / 4, Misfit = trial.Misfit / typical })],
         };

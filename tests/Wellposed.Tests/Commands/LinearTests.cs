@@ -27,6 +27,20 @@ public sealed class LinearTests : IDisposable
         );
 
     [Fact]
+    public void AMatrixIsReadInTheStatedEncoding()
+    {
+        _scratch.Write("a.csv", [.. "# ééé "u8, 0xE9, .. "\n2 0\n0 4\n"u8]);
+        ToolRun run = _scratch.Run("run", "kind = 'linear'\ndata = { matrix = 'a.csv', values = [2, 8], encoding = 'windows-1252' }\nmethod.alpha = 0");
+        Assert.InRange(Vectors.Distance(run.Succeeds().Column("solution.csv", "value"), [1, 2]), 0, 1e-12);
+    }
+
+    [Theory]
+    [InlineData("auto")]
+    [InlineData("dual")]
+    public void UnderstatedNoiseIsReportedAsUsed(string method) =>
+        Assert.InRange(_scratch.RunExample("run", "decay", $"method.name={method}", "data.noise=1e-6").Warns("larger figure").Number("noise"), 1e-4, 100);
+
+    [Fact]
     public void TheHandbooksIterationIsReproducedWhereRoundingAllows()
     {
         Assert.InRange(Vectors.Distance(Solution("exercise-1-uzawa", "constants.delta=1e-9", "method.beta0=0.8"), [0.019950, 0.139647]), 0, 1e-6);

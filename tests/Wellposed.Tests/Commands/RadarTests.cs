@@ -89,6 +89,8 @@ public sealed class RadarTests : IDisposable
         string before = await File.ReadAllTextAsync(table, TestContext.Current.CancellationToken);
         await File.AppendAllTextAsync(table, "5,3.1e", TestContext.Current.CancellationToken);
         _scratch.Run("run", Problem).Refuses("interrupted run with other settings");
+        Tool.Answer(string.Join('\n', lines), "run", _scratch["problem.toml"], "--set", "data.file=-", "--set", "constants.c=1")
+            .Refuses("interrupted run with other settings");
         ToolRun resumed = Tool.Answer(string.Join('\n', lines), "run", _scratch["problem.toml"], "--set", "data.file=-").Succeeds();
         Assert.StartsWith(before, Rows(resumed), StringComparison.Ordinal);
         Assert.All(ProfileTables.Names, name => Assert.Equal(Enumerable.Range(0, 24).Select(hour => (double)hour), resumed.Column(name, "time")));

@@ -11,6 +11,7 @@ public sealed class SweepTests : IDisposable
     [Theory]
     [InlineData("a=1,2,x y", "1|2|x y")]
     [InlineData("a=3..1", "3|2|1")]
+    [InlineData("a=1700000001..1700000003", "1700000001|1700000002|1700000003")]
     [InlineData("a=0,0.1..0.3:3", "0|0.1|0.2|0.3")]
     [InlineData("a=1e-2..1:3:log", "0.01|0.1|1")]
     [InlineData("a=[1, 2],min(a, b),'c,d',../e.csv", "[1, 2]|min(a, b)|'c,d'|../e.csv")]

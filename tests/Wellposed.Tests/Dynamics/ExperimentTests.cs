@@ -52,6 +52,30 @@ public sealed class ExperimentTests
     }
 
     [Theory]
+    [InlineData(0, 4)]
+    [InlineData(10, 1)]
+    [InlineData(86400, 1)]
+    public void EveryDoseReachesTheSteadyState(double time, double atTen)
+    {
+        OdeProblem problem = Stated("x' = 0", ("x", 1)) with
+        {
+            Conditions = [new("") { Doses = [new("x", time, 3)] }],
+            Observables = [new("x", "x", [10, double.PositiveInfinity], [0, 0])],
+        };
+        Assert.Equal([atTen, 4], new OdeSystem(problem).PredictRows([]));
+    }
+
+    [Fact]
+    public void AnObservableDoesNotSeeAnothersColumn()
+    {
+        OdeProblem problem = Stated("x' = 0", ("x", 1)) with
+        {
+            Observables = [new("a", "c * x", [1], [0]) { Columns = new Dictionary<string, IReadOnlyList<double>> { ["c"] = [7] } }, new("b", "c + x", [2], [0])],
+        };
+        Assert.Equal([7, double.NaN], new OdeSystem(problem).PredictRows([]));
+    }
+
+    [Theory]
     [MemberData(nameof(Noises))]
     public void EachNoiseHasItsGradientAndItsDraws(NoiseModel noise)
     {
