@@ -34,18 +34,17 @@ internal sealed class PetabProblem
                 .GroupBy(row => (row["observableId"], ConditionOf(row), Shape(row, "observableParameters"), Shape(row, "noiseParameters")))
                 .Select(group => group.ToArray()),
         ];
+        string[] equilibria = [.. Measurements.Select(row => row["preequilibrationConditionId"]).Where(id => id != "").Distinct()];
         Problem = new OdeProblem(ModelWithoutParameters())
         {
             Initial = _sbml.Initial,
             Parameters = [.. _parameters.Values.Select(row => PetabParameters.Read(row, startAtNominal))],
             Conditions =
             [
-                .. Measurements.Select(row => row["preequilibrationConditionId"]).Where(id => id != "").Distinct().Select(id => ReadCondition(id, id)),
+                .. equilibria.Select(id => ReadCondition(id, id)),
                 .. Measurements
                     .DistinctBy(ConditionOf)
-                    .Where(row =>
-                        row["preequilibrationConditionId"] != "" || !Measurements.Any(other => other["preequilibrationConditionId"] == ConditionOf(row))
-                    )
+                    .Where(row => row["preequilibrationConditionId"] != "" || !equilibria.Contains(ConditionOf(row)))
                     .Select(row =>
                         ReadCondition(row["simulationConditionId"], ConditionOf(row)) with
                         {

@@ -149,7 +149,11 @@ internal sealed class AnalysisOutput(OdeSetup setup, OdeFitResult fit)
 
     private double[] Drawn(int j) => [.. fit.Samples.Select(sample => sample[j])];
 
-    private double[] Percentiles(int j) => [Resampling.Quantile(Drawn(j), 0.025), Resampling.Quantile(Drawn(j), 0.975)];
+    private double[] Percentiles(int j)
+    {
+        (double low, double high) = Resampling.Interval(Drawn(j));
+        return [low, high];
+    }
 
     private double Spread(int j) =>
         Vectors.Distance(Drawn(j), [.. Enumerable.Repeat(Drawn(j).Average(), fit.Samples.Count)]) / Math.Sqrt(fit.Samples.Count - 1);

@@ -44,13 +44,14 @@ internal sealed class OdeTruth
     {
         NoiseLevel noise = NoiseLevel.Read(_section) ?? new NoiseLevel(_section.Resolve("noise", 0), IsShare: false);
         var random = new SeededRandom(_section.Seed(_section.Problem["method"].Seed()), stream: 1);
-        Observable[] own = planned.Draw(planned.PredictRows(Values), 1, new SeededRandom(_section.Seed(_section.Problem["method"].Seed()), stream: 2));
+        double[] rows = planned.PredictRows(Values);
+        Observable[] own = planned.Draw(rows, 1, new SeededRandom(_section.Seed(_section.Problem["method"].Seed()), stream: 2));
 
         // Counts and estimated noise bring their own level.
         return
         [
             .. planned
-                .Problem.Observables.Zip(planned.Predict(Values), own)
+                .Problem.Observables.Zip(planned.Split(rows), own)
                 .Select(one =>
                     one.First.IsCount || (one.First.Scale is not null && noise.Amount == 0)
                         ? one.Third

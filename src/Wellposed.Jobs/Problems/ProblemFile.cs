@@ -77,9 +77,13 @@ internal sealed class ProblemFile
     {
         try
         {
-            using Stream? stream = _present.ContainsKey(path) ? null : Files.OpenStream(path);
-            return sha256
-                == (stream is null ? _present[path] : _present[path] = Convert.ToHexStringLower(System.Security.Cryptography.SHA256.HashData(stream)));
+            if (!_present.TryGetValue(path, out string? digest))
+            {
+                using Stream stream = Files.OpenStream(path);
+                _present[path] = digest = Convert.ToHexStringLower(System.Security.Cryptography.SHA256.HashData(stream));
+            }
+
+            return digest == sha256;
         }
         catch (InputException)
         {

@@ -13,12 +13,12 @@ using Wellposed.Streaming.Radar;
 namespace Wellposed.Jobs.Radar;
 
 /// <summary>Takes profiles from their files through the solver into the tables, and keeps the memory on disk.</summary>
-internal sealed class RadarRun(ProblemFile problem, JobContext context)
+internal sealed class RadarRun(ProblemFile problem, JobContext context, RadarSetup? setup = null)
 {
     private const int WorstKept = 3;
     private const string OwnMemory = "unfinished-memory.json";
 
-    private readonly RadarSetup _setup = new(problem);
+    private readonly RadarSetup _setup = setup ?? new(problem);
     private readonly List<(ProfileRow Row, RadarProfile Profile)> _worst = [];
     private readonly (double Number, double Peak)[] _recent = [.. Enumerable.Repeat((double.NaN, double.NaN), 2000)];
     private readonly Stopwatch _solving = new();
@@ -123,7 +123,7 @@ internal sealed class RadarRun(ProblemFile problem, JobContext context)
         string? SolveFile(int file)
         {
             using var own = new ProfileTables(null, geometry, "");
-            new RadarRun(problem, context with { Folder = null }).PumpFile(
+            new RadarRun(problem, context with { Folder = null }, _setup).PumpFile(
                 _setup.Files[file],
                 null,
                 new RadarInversion(geometry, _setup.Memory(), options),

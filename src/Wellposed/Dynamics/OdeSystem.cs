@@ -203,6 +203,12 @@ public sealed class OdeSystem
     /// <summary>Each observable's model value at its own times.</summary>
     internal double[][] Predict(ReadOnlySpan<double> unknowns) => Split(PredictRows(unknowns));
 
+    internal double[][] Split(double[] rows)
+    {
+        int at = 0;
+        return [.. Problem.Observables.Select(observable => rows[at..(at += observable.Times.Count)])];
+    }
+
     internal Likelihood Term(Measurement measurement, ReadOnlySpan<double> rows) =>
         Likelihood.Of(
             Problem.Observables[measurement.Observable].Noise,
@@ -260,10 +266,4 @@ public sealed class OdeSystem
 
     private double ScaleOf(Measurement measurement, ReadOnlySpan<double> rows) =>
         (Problem.Observables[measurement.Observable].Sigmas?[measurement.Index] ?? 1) * (measurement.ScaleRow < 0 ? 1 : rows[measurement.ScaleRow]);
-
-    private double[][] Split(double[] rows)
-    {
-        int at = 0;
-        return [.. Problem.Observables.Select(observable => rows[at..(at += observable.Times.Count)])];
-    }
 }

@@ -18,7 +18,7 @@ public sealed class LinearInversion
     private LinearInversion(LinearProblem problem, SobolevNorm norm, LinearOptions options, SolverLog log, CancellationToken cancellation)
     {
         (_options, _norm, _cancellation) = (options, norm, cancellation);
-        _reduced = new ReducedProblem(problem.Operator, problem.Data, norm, options.Alpha, options, log, cancellation);
+        _reduced = new ReducedProblem(problem.Operator, problem.Data, norm, options, log, cancellation);
         _bounded = problem.IsBounded ? new BoundedTikhonov(_reduced, norm, cancellation) : null;
         (_alpha, _count, _settled) = (_reduced.Choice.Alpha, _reduced.Spectrum.Values.Length, _reduced.IsSettled || options.Alpha is not null);
     }
@@ -126,7 +126,9 @@ public sealed class LinearInversion
                 run.Step();
             }
 
-            (_count, reason) = (run.Steps, Choice.Noise is null ? reason : $"LSQR stopped at the {source} noise.");
+            _count = run.Steps;
+            _norm.Divide(run.Solution);
+            return (run.Solution, Choice.Noise is null ? reason : $"LSQR stopped at the {source} noise.");
         }
         else if (_bounded is not null)
         {

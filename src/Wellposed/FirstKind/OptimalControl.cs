@@ -226,9 +226,17 @@ internal sealed class OptimalControl
             for (int k = 0; k < rows.Length; k++)
             {
                 double[] curved = Compose(part.Hessian.Column(k), rows, 0);
-                for (int j = Vectors.MaxAbs(curved) == 0 ? width : 0; j < width; j++)
+                if (Vectors.MaxAbs(curved) == 0)
                 {
-                    Vectors.AddScaled(form.AsSpan(j * width, rows[k][j] == 0 ? 0 : width), weight * rows[k][j], curved.AsSpan(0, rows[k][j] == 0 ? 0 : width));
+                    continue;
+                }
+
+                for (int j = 0; j < width; j++)
+                {
+                    if (rows[k][j] != 0)
+                    {
+                        Vectors.AddScaled(form.AsSpan(j * width, width), weight * rows[k][j], curved);
+                    }
                 }
             }
         }

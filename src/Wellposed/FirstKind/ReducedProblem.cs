@@ -15,7 +15,6 @@ internal sealed class ReducedProblem
     private const long MostBasisEntries = 1 << 24;
 
     private readonly LinearOptions _options;
-    private readonly double? _alpha;
     private readonly int _dataCount;
     private readonly SolverLog _log;
     private readonly CancellationToken _cancellation;
@@ -25,13 +24,12 @@ internal sealed class ReducedProblem
         ILinearOperator matrix,
         double[] data,
         SobolevNorm norm,
-        double? alpha,
         LinearOptions options,
         SolverLog log,
         CancellationToken cancellation
     )
     {
-        (Matrix, Data, _options, _alpha, _dataCount, _log, _cancellation) = (matrix, data, options, alpha, data.Length, log, cancellation);
+        (Matrix, Data, _options, _dataCount, _log, _cancellation) = (matrix, data, options, data.Length, log, cancellation);
         bool matrixFree = options.Method is LinearMethod.Hybrid or LinearMethod.Lsqr;
         if (
             !matrixFree
@@ -71,7 +69,7 @@ internal sealed class ReducedProblem
     public bool IsSettled { get; private set; } = true;
 
     private (Spectrum Spectrum, ParameterChoice Choice) Choose(Spectrum spectrum) =>
-        (spectrum, new ParameterChoice(spectrum, _options.Method, _options.Noise, _alpha));
+        (spectrum, new ParameterChoice(spectrum, _options.Method, _options.Noise, _options.Alpha));
 
     private (Spectrum, ParameterChoice)? ByLeadingVectors()
     {
@@ -117,7 +115,7 @@ internal sealed class ReducedProblem
         Vectors.Subtract(residual, Data, residual);
         Standard.ApplyAdjoint(residual, gradient);
         Vectors.AddScaled(gradient, alpha, y);
-        return Vectors.Norm(gradient) < (_alpha is null ? 1e-3 : 1e-7) * alpha * Vectors.Norm(y);
+        return Vectors.Norm(gradient) < (_options.Alpha is null ? 1e-3 : 1e-7) * alpha * Vectors.Norm(y);
     }
 
     // The projected problem is a Gauss quadrature for any sum over the spectrum.

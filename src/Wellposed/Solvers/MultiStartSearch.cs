@@ -34,14 +34,23 @@ internal sealed class MultiStartSearch(MultiStartOptions options, IProgress<Solv
     public MultiStartResult Run(Func<(IObjective Objective, Descent Descend)> createWorker, CancellationToken cancellation)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(options.MaxStarts, 1);
-        using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        int threads = Math.Min(Workers.Count(options.Threads), options.MaxStarts);
         if (Runner is not null)
         {
             RunElsewhere(createWorker, cancellation);
         }
+        else
+        {
+            RunHere(createWorker, cancellation);
+        }
 
-        Workers.For(Runner is null ? threads : 0, threads, _ =>
+        return Conclude(!_settled && cancellation.IsCancellationRequested);
+    }
+
+    private void RunHere(Func<(IObjective Objective, Descent Descend)> createWorker, CancellationToken cancellation)
+    {
+        using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        int threads = Math.Min(Workers.Count(options.Threads), options.MaxStarts);
+        Workers.For(threads, threads, _ =>
         {
             (IObjective, Descent) worker = createWorker();
             for (int index; (index = Interlocked.Increment(ref _nextStart)) < options.MaxStarts && (index == 0 || !stop.IsCancellationRequested);)
@@ -52,7 +61,6 @@ internal sealed class MultiStartSearch(MultiStartOptions options, IProgress<Solv
                 }
             }
         });
-        return Conclude(!_settled && cancellation.IsCancellationRequested);
     }
 
     private SolverResult Descend(int index, (IObjective Objective, Descent Descend) worker, CancellationToken cancellation)
@@ -63,7 +71,7 @@ internal sealed class MultiStartSearch(MultiStartOptions options, IProgress<Solv
         return result with { Evaluations = result.Evaluations + screened };
     }
 
-    // A result travels as its numbers, then its history's, then its reason.
+    // A result travels as its reason, then its numbers, then its history's.
     private void RunElsewhere(Func<(IObjective Objective, Descent Descend)> createWorker, CancellationToken cancellation)
     {
         new TaskBatch(

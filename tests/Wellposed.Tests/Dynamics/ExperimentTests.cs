@@ -128,7 +128,7 @@ public sealed class ExperimentTests
         Assert.All(fit.Parameters.Zip(fit.Profiles), pair =>
             Assert.InRange(Vectors.Distance([pair.First.Low, pair.First.High], [pair.Second.Low, pair.Second.High]), 0, 1e-4)
         );
-        Assert.Equal(1, (Resampling.Quantile(fit.Samples.Select(sample => sample[1]), 0.975) - fit.Estimate[1]) / (fit["b"].High - fit.Estimate[1]), 0.07);
+        Assert.Equal(1, (Resampling.Interval(fit.Samples.Select(sample => sample[1])).High - fit.Estimate[1]) / (fit["b"].High - fit.Estimate[1]), 0.07);
         double reach = 2.776 * Math.Sqrt(fit.Value / 4 * ((1.0 / 6) + (6.5 * 6.5 / 17.5)));
         Assert.Equal(1, (fit.Forecasts[0].High[^1] - fit.Forecasts[0].Low[^1]) / (2 * reach), 0.07);
     }

@@ -9,7 +9,5 @@ internal static class Surfaces
         - (2.78 * Mesa((x / 9.89) - 4.12, (y / 8.63) - 7.435))
         + (3.19 * Mesa((x / 9.89) - 4.82, (y / 8.72) - 4.335));
 
-    public static double Two(double x, double y) => 5 - (2 * Mesa((x / 10) - 3.5, (y / 10) - 2.5)) - (3 * Mesa((x / 10) - 5.5, (y / 10) - 4.5));
-
     private static double Mesa(double a, double b) => Math.Exp(-Math.Pow(a, 6) - Math.Pow(b, 6));
 }

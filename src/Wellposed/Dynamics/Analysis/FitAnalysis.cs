@@ -26,16 +26,9 @@ internal sealed class FitAnalysis(OdeSystem system, OdeFitOptions options, Integ
         }
 
         fit = options.Profiles ? WithProfiles(fit, refit) : fit;
-        if (
-            (
-                options.Bootstrap > 0 ? options.Bootstrap
-                : options.ForecastUntil is null ? 0
-                : 200
-            )
-            is > 0
-                and var count
-        )
+        if (options.Bootstrap > 0 || options.ForecastUntil is not null)
         {
+            int count = options.Bootstrap > 0 ? options.Bootstrap : 200;
             var resampling = new Resampling(system, fit.Estimate, fit.Value, fit.Uncertainty!.DegreesOfFreedom, options.Seed);
             double[] start = system.ToSearch(fit.Estimate);
             double[][] samples = resampling.Refit(

@@ -29,11 +29,17 @@ internal sealed class Resampling(OdeSystem system, double[] estimate, double squ
 {
     private const int ForecastPoints = 121;
 
-    public static double Quantile(IEnumerable<double> values, double share)
+    /// <summary>The ends of the middle 95% of the finite values.</summary>
+    public static (double Low, double High) Interval(IEnumerable<double> values)
     {
         double[] sorted = [.. values.Where(double.IsFinite).Order()];
-        double at = Math.Clamp((share * (sorted.Length + 1)) - 1, 0, Math.Max(0, sorted.Length - 1));
-        return sorted is [] ? double.NaN : double.Lerp(sorted[(int)at], sorted[(int)Math.Ceiling(at)], at % 1);
+        return sorted is [] ? (double.NaN, double.NaN) : (Quantile(0.025), Quantile(0.975));
+
+        double Quantile(double share)
+        {
+            double at = Math.Clamp((share * (sorted.Length + 1)) - 1, 0, sorted.Length - 1);
+            return double.Lerp(sorted[(int)at], sorted[(int)Math.Ceiling(at)], at % 1);
+        }
     }
 
     /// <summary>The estimates for data drawn from the fitted model; those that fail are left out.</summary>
@@ -77,39 +83,26 @@ internal sealed class Resampling(OdeSystem system, double[] estimate, double squ
                 : ([], []);
         });
         int count = ahead.Measurements.Length;
-        return
-        [
-            .. ahead
-                .Predict(estimate)
-                .Select(
-                    (best, k) =>
-                    {
-                        double[] Edge(double share, bool noisy) =>
-                            [
-                                .. Enumerable
-                                    .Range(k * ForecastPoints, ForecastPoints)
-                                    .Select(row =>
-                                        Quantile(
-                                            drawn
-                                                .Where(one => one.Rows is not [])
-                                                .SelectMany(one =>
-                                                    noisy ? Enumerable.Range(0, 8).Select(repeat => one.Data[(repeat * count) + row]) : [one.Rows[row]]
-                                                ),
-                                            share
-                                        )
-                                    ),
-                            ];
-                        return new Forecast(
-                            ahead.Problem.Observables[k].Times,
-                            best,
-                            Edge(0.025, false),
-                            Edge(0.975, false),
-                            Edge(0.025, true),
-                            Edge(0.975, true)
-                        );
-                    }
-                ),
-        ];
+        (double[] Rows, double[] Data)[] solved = Array.FindAll(drawn, one => one.Rows is not []);
+        return [.. ahead.Predict(estimate).Select(WithBands)];
+
+        Forecast WithBands(double[] best, int observable)
+        {
+            IEnumerable<int> own = Enumerable.Range(observable * ForecastPoints, ForecastPoints);
+            (double Low, double High)[] curve = [.. own.Select(row => Interval(solved.Select(one => one.Rows[row])))];
+            (double Low, double High)[] data =
+            [
+                .. own.Select(row => Interval(solved.SelectMany(one => Enumerable.Range(0, 8).Select(repeat => one.Data[(repeat * count) + row])))),
+            ];
+            return new Forecast(
+                ahead.Problem.Observables[observable].Times,
+                best,
+                [.. curve.Select(band => band.Low)],
+                [.. curve.Select(band => band.High)],
+                [.. data.Select(band => band.Low)],
+                [.. data.Select(band => band.High)]
+            );
+        }
     }
 
     // A noise level that is itself estimated is drawn too, which turns normal intervals into Student's.
