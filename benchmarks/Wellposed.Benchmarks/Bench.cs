@@ -20,12 +20,6 @@ internal sealed class Bench : IDisposable
     /// <summary>Debian's own, which has its SciPy.</summary>
     public const string Python = "/usr/bin/python3";
 
-    /// <summary>A run cut off after a set number of steps exits with 1.</summary>
-    public const string FixedSteps = "method.max_iterations=20";
-
-    /// <summary>Likewise, the best of many starts may end unconverged.</summary>
-    public const string EveryStart = "method.agreement=1000";
-
     public static string Root { get; } = Path.GetFullPath(Path.Combine(AppContext.BaseDirectory, "../../../../.."));
 
     public string Scratch { get; } = Directory.CreateTempSubdirectory("wellposed-bench-").FullName;
@@ -74,7 +68,10 @@ internal sealed class Bench : IDisposable
         Console.WriteLine($"| {string.Join(" | ", cells.Select(cell => cell is double number ? Wording.Show(number, 3) : cell))} |");
 
     /// <summary>Runs a program in the scratch folder, under GNU time for its peak memory.</summary>
-    public ProgramRun Run(string program, params string[] arguments)
+    public ProgramRun Run(string program, params string[] arguments) => Run(mayNotConverge: false, program, arguments);
+
+    /// <summary>A run cut off after set steps, or the best of many starts, may end unconverged and exit with 1.</summary>
+    public ProgramRun Run(bool mayNotConverge, string program, params string[] arguments)
     {
         string memory = Path.Combine(Scratch, "peak-memory");
         var info = new ProcessStartInfo("/usr/bin/time", ["-f", "%M", "-o", memory, program, .. arguments])
@@ -89,7 +86,7 @@ internal sealed class Bench : IDisposable
         string output = process.StandardOutput.ReadToEnd();
         process.WaitForExit();
         double seconds = Stopwatch.GetElapsedTime(start).TotalSeconds;
-        return process.ExitCode == 0 || (process.ExitCode == 1 && (arguments.Contains(FixedSteps) || arguments.Contains(EveryStart)))
+        return process.ExitCode == 0 || (mayNotConverge && process.ExitCode == 1)
             ? new ProgramRun(seconds, double.Parse(File.ReadLines(memory).Last(), CultureInfo.InvariantCulture) / 1024, output)
             : throw new InvalidOperationException($"{program} {string.Join(' ', arguments)} exited with {process.ExitCode}: {output}{errors.Result}");
     }

@@ -17,19 +17,20 @@ internal static class FitBenchmarks
             var setup = new OdeSetup(Job.Load(path).Problem, makeData: false);
             double nominal = setup.System.Score(setup.Petab!.Nominal).LogLikelihood;
             ProgramRun run = bench.Run(
+                mayNotConverge: true,
                 bench.Tool,
                 "run",
                 path,
                 "--out",
-                "fit",
+                name,
                 "--set",
                 "method.nominal_start=false",
                 "--set",
                 $"method.starts={Starts}",
                 "--set",
-                Bench.EveryStart
+                "method.agreement=1000"
             );
-            JsonNode result = bench.Result("fit");
+            JsonNode result = bench.Result(name);
             double[] values = [.. result["start_values"]!.AsArray().Select(value => (double?)value ?? double.PositiveInfinity)];
             double best = (double)result["log_likelihood"]!;
             Bench.Row(name, $"{nominal:F3}", $"{best:F3}", Share(0.1), Share(best - nominal + 0.1), Bench.Time(run.Seconds), $"{run.Megabytes:F0} MB");

@@ -84,13 +84,13 @@ internal static partial class Fuzzer
         {
             read(input);
         }
-        catch (Exception failure) when (failure is not (InputException or ProblemException or OperationCanceledException))
-        {
-            return $"{failure.GetType().Name} {failure.StackTrace?.Split('\n').FirstOrDefault(line => line.Contains(".cs:", StringComparison.Ordinal))?.Split('/', '\\')[^1]}";
-        }
         catch (Exception refusal) when (refusal is InputException or ProblemException or OperationCanceledException)
         {
             // That is what bad input should get.
+        }
+        catch (Exception failure)
+        {
+            return $"{failure.GetType().Name} {failure.StackTrace?.Split('\n').FirstOrDefault(line => line.Contains(".cs:", StringComparison.Ordinal))?.Split('/', '\\')[^1]}";
         }
 
         return GC.GetAllocatedBytesForCurrentThread() - allocated > 500_000_000 ? "greedy"
@@ -154,7 +154,7 @@ internal static partial class Fuzzer
         foreach (string part in (string[])["_model.xml", "_0018.yaml", "_conditions.tsv", "_measurements.tsv", "_observables.tsv", "_parameters.tsv"])
         {
             string folder = Bench.Data("ode/petab-suite/0018");
-            yield return ("petab" + Path.GetExtension(part), [File.ReadAllBytes(Path.Combine(folder, part))], bytes =>
+            yield return ("petab" + part, [File.ReadAllBytes(Path.Combine(folder, part))], bytes =>
                 Job.Load(new Replacing(folder, part, bytes).Open("_0018.yaml"), new Replacing(folder, part, bytes), []).Simulate(new JobContext(1))
             );
         }

@@ -95,6 +95,7 @@ internal static class GravityBenchmarks
         );
         bench.Run(bench.Tool, "new", "three-layers");
         ProgramRun layers = bench.Run(
+            mayNotConverge: true,
             bench.Tool,
             "run",
             "three-layers.toml",
@@ -107,7 +108,7 @@ internal static class GravityBenchmarks
             "--set",
             "method.name=componentwise-levenberg-marquardt",
             "--set",
-            Bench.FixedSteps
+            "method.max_iterations=20"
         );
         Bench.Row(
             "`run`, three interfaces at 1000², 20 steps",

@@ -71,6 +71,8 @@ internal static class ScaleBenchmarks
             ("decay", "the nodes", [], ["unknown.points=1001"]),
             ("exercise-4", "the nodes", ["unknown.points=101"], ["unknown.points=1001"]),
             ("heat-source", "the steps", [], ["steps=270"]),
+            ("exercise-1", "the unknowns", Blur(200), Blur(2000)),
+            ("convex", "the unknowns", Ball(30), Ball(300)),
             ("control", "the steps", [], ["steps=1000"]),
             ("radar", "the profiles", [], ["truth.profiles=2400"]),
         ];
@@ -81,6 +83,22 @@ internal static class ScaleBenchmarks
                 bench.Run(bench.Tool, ["run", $"{name}.toml", .. settings.SelectMany(setting => (string[])["--set", setting])])
             );
             Bench.Row([$"`{name}`", what, .. runs.Select(run => $"{Bench.Time(run.Seconds)}, {run.Megabytes:F0} MB"), runs[1].Seconds / runs[0].Seconds]);
+        }
+
+        string[] Blur(int size)
+        {
+            IEnumerable<int> nodes = Enumerable.Range(0, size);
+            File.WriteAllLines(
+                Path.Combine(bench.Scratch, $"blur-{size}.txt"),
+                nodes.Select(i => string.Join(' ', nodes.Select(j => Wording.Show(1 / (1 + Math.Pow(20.0 * (i - j) / size, 2)), 9))))
+            );
+            return [$"data.matrix=blur-{size}.txt", $"truth={{ solution = 'sin(3 * i / {size})', noise = '1%' }}", "method={}"];
+        }
+
+        static string[] Ball(int size)
+        {
+            string Sum(Func<int, string> term) => string.Join(" + ", Enumerable.Range(1, size).Select(term));
+            return [$"cost='{Sum(i => $"(x{i} - {i % 3})^2")}'", $"constraints=['{Sum(i => $"x{i}")} == 2', '{Sum(i => $"x{i}^2")} <= 1']", "bounds={}", "truth={}"];
         }
     }
 }

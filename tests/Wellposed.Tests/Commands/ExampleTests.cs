@@ -30,7 +30,7 @@ public sealed class ExampleTests : IDisposable
         Assert.NotEmpty(run.Text("stop_reason"));
         Assert.All(run.Warnings, warning => Assert.Contains(warning, run.Output));
         Assert.True(run.Number("iterations") >= 0 && run.Number("seconds") > 0);
-        Assert.Contains(run.Text("version"), typeof(Job).Assembly.GetName().Version!.ToString());
+        Assert.Equal(typeof(Job).Assembly.GetName().Version!.ToString(3), run.Text("version"));
         Assert.Equal(run.Text("kind"), run.Text("settings.kind"));
         Assert.Contains(name + ".toml", run.Field("inputs").AsObject().Select(input => input.Key));
         Assert.All(run.Field("inputs").AsObject(), input =>

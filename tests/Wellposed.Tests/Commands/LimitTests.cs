@@ -111,6 +111,13 @@ public sealed class LimitTests : IDisposable
         Assert.Equal("earlier", File.ReadAllText(Assert.Single(Directory.GetFiles(_scratch.Root), path => path.StartsWith(earlier, StringComparison.Ordinal))));
     }
 
+    [Fact]
+    public void AFolderThatCannotBeMadeIsAClearError()
+    {
+        _scratch.RunExample("check", "influenza");
+        Tool.Run("run", _scratch["problem.toml"], "--out", _scratch["problem.toml/results"]).Refuses("problem.toml is a file");
+    }
+
     private void AssertRefused(string problem)
     {
         var start = new ProcessStartInfo(Tool.Executable, ["run", _scratch.Write("problem.toml", problem)])

@@ -83,6 +83,18 @@ public sealed class LabServerTests : IDisposable
         Assert.Equal(status, (await _client.SendAsync(request, Cancellation)).StatusCode);
     }
 
+    [Fact]
+    public async Task UploadsAreLimited()
+    {
+        for (int count = 1; count <= 201; count++)
+        {
+            using HttpRequestMessage request = Request(HttpMethod.Post, $"upload?name={count}.csv");
+            request.Content = new StringContent("1");
+            string answer = await (await _client.SendAsync(request, Cancellation)).Content.ReadAsStringAsync(Cancellation);
+            Assert.Equal(count > 200, answer.Contains("up to 200 uploads", StringComparison.Ordinal));
+        }
+    }
+
     [Theory]
     [InlineData("[a]\nb = 1  # note\n", "a.b", "2e-7", "[a]\nb = 2e-07  # note\n")]
     [InlineData("[a]\nb = 1\n[c]\n", "a.d", "x y", "[a]\nd = \"x y\"\nb = 1\n[c]\n")]
