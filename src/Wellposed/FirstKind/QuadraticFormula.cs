@@ -18,10 +18,10 @@ internal sealed class QuadraticFormula
         var graph = new ExpressionGraph();
         string[] all = [.. names, timed ? "t" : "#"];
         int[] used = [.. Enumerable.Range(0, names.Count).Where(i => formula.Variables.Contains(names[i]))];
-        _pairs = [.. used.Select(i => (i, -1)), .. used.SelectMany(i => used.Where(j => j <= i).Select(j => (i, j)))];
-        Dictionary<int, Formula> slopes = used.ToDictionary(i => i, i => formula.Derivative(names[i]));
-        Formula[] parts = [formula, .. _pairs.Select(pair => pair.Column < 0 ? slopes[pair.Row] : slopes[pair.Row].Derivative(names[pair.Column]))];
-        Node[] outputs = [.. parts.Select(part => part.Bind(graph, all, graph.Symbol))];
+        Node root = formula.Bind(graph, all, graph.Symbol);
+        Node[] slopes = Array.ConvertAll(used, i => graph.Derivative(root, graph.Symbol(names[i])));
+        _pairs = [.. used.Select(i => (i, -1)), .. used.SelectMany((column, k) => used[k..].Select(row => (row, column)))];
+        Node[] outputs = [root, .. slopes, .. used.SelectMany((column, k) => graph.Derivatives(slopes[k..], graph.Symbol(names[column])))];
         _tape = new Tape([.. all.Select(graph.Symbol)], outputs);
     }
 
